@@ -1,5 +1,5 @@
 // The kinds of field that the file's schema is made of, with errors worded for whoever wrote the file.
-import { z } from 'zod';
+import * as z from 'zod';
 import { InputError } from '../../sim/errors.js';
 import { END_OF_TIME, type Ticks } from '../../sim/time.js';
 import { LIMITS } from './limits.js';

@@ -1,5 +1,5 @@
 // The shape of a scenario file: every key, and the range of its value. What depends on other entries is checked later.
-import { z } from 'zod';
+import * as z from 'zod';
 import { LONGEST_TIME_TO_LIVE, TIME_TO_LIVE_COUNT } from '../../fabric/switches/time-to-live.js';
 import { BOARD_CATALOG } from '../../node/boards/catalog.js';
 import { ETHERNET_RATES } from '../../proto/ethernet/port.js';

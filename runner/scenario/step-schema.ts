@@ -1,5 +1,5 @@
 // The shape of an entry of `steps`.
-import { z } from 'zod';
+import * as z from 'zod';
 import { WHOLE_REGISTER } from '../../proto/steps.js';
 import { InputError } from '../../sim/errors.js';
 import { hex } from '../../sim/registers.js';

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 // A command imports what it needs only when it runs, so that each of many node processes starts small.
 import { Command, CommanderError } from 'commander';
 import { InputError, messageOf } from '../runner/errors.js';
