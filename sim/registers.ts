@@ -10,8 +10,8 @@ export function field(value: number, first: number, last: number, width = 32): n
   return (value << (32 - width + first)) >>> (31 - last + first);
 }
 
-export function hex(value: number, digits = 8): string {
-  return `0x${(value < 0 ? value >>> 0 : value).toString(16).padStart(digits, '0')}`;
+export function hex(value: number | bigint, digits = 8): string {
+  return `0x${(value < 0 ? Number(value) >>> 0 : value).toString(16).padStart(digits, '0')}`;
 }
 
 /** One row of a register table. */

@@ -203,7 +203,7 @@ export class Endpoint {
 
   /** Whether a request would go to the port at once. Give `destId` for one that needs a TID. */
   hasRoom(priority: number, destId?: number, port = 0, crf = 0): boolean {
-    const rank = 2 * priority + crf;
+    const rank = frame.rank(priority, crf);
     if (!this.maySend(priority, port) || this.transactions.hasBacklog(rank, port)) return false;
     return destId === undefined || (this.transactions.hasTid(destId) && !this.isStopped(destId, rank));
   }

@@ -1,7 +1,7 @@
 // Requests on their way out, from the wait for a transmit buffer to the response or its timeout (Part 1, 3.1).
 import { LOGICAL_ERRORS } from '../../proto/rapidio/error-block.js';
 import { MAINTENANCE_FTYPE, type PacketType } from '../../proto/rapidio/formats.js';
-import { PRIORITIES } from '../../proto/rapidio/frame.js';
+import { PRIORITIES, rank } from '../../proto/rapidio/frame.js';
 import { needsResponse, type Packet, RESPONSE_TYPES, Status } from '../../proto/rapidio/packet.js';
 import { spanOf } from '../../proto/rapidio/sizes.js';
 import { NO_BYTES } from '../../sim/bytes.js';
@@ -36,7 +36,7 @@ const RANKS = 2 * PRIORITIES;
 const RESPONSES = new Set(Object.values(RESPONSE_TYPES));
 
 export const isResponse = (type: PacketType): boolean => RESPONSES.has(type);
-const rankOf = ({ prio, crf }: Packet): number => 2 * prio + crf;
+const rankOf = ({ prio, crf }: Packet): number => rank(prio, crf);
 
 /** A segment is named by letter, mbox and msgseg in place of a TID. */
 function slotOf({ type, tid, letter, mbox, msgseg }: Packet): number {

@@ -1,4 +1,5 @@
 // Decides which flow sends next on one port, and when.
+import { rank } from '../../proto/rapidio/frame.js';
 import { type FlowConfig, FlowOutcome } from '../../proto/wire/messages.js';
 import type { Alarm } from '../../sim/scheduler.js';
 import { NEVER, type Ticks } from '../../sim/time.js';
@@ -14,8 +15,7 @@ export interface Source {
   send(sequence: number): void;
 }
 
-/** Priority, then CRF: from 0 to 7. */
-export const rankOf = ({ priority, crf }: FlowConfig): number => 2 * priority + (crf ? 1 : 0);
+export const rankOf = ({ priority, crf }: FlowConfig): number => rank(priority, crf ? 1 : 0);
 
 interface Contender {
   readonly source: Source;

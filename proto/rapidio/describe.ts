@@ -1,4 +1,5 @@
 // Packets and symbols as plain records and as one line of text, for people and for comparison with other tools.
+import { hex as paddedHex } from '../../sim/registers.js';
 import type { AddressBits } from './formats.js';
 import * as frame from './frame.js';
 import { decodePacket, Packet, Status, trailerOf } from './packet.js';
@@ -10,7 +11,8 @@ import { Cause, LinkCommand, ReportedStatus, Stype0, Stype1 } from './symbol.js'
 export type Description = Record<string, number | string | boolean>;
 
 export const toHex = (bytes: ArrayLike<number>): string => Buffer.from(Uint8Array.from(bytes)).toString('hex');
-export const hex = (value: number | bigint, digits = 1): string => `0x${value.toString(16).padStart(digits, '0')}`;
+/** Without leading zeros, unless `digits` asks for them. */
+export const hex = (value: number | bigint, digits = 1): string => paddedHex(value, digits);
 
 /** As much of the headers as the bytes hold, whatever their length or type. */
 export function describeHeaders(

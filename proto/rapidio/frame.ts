@@ -12,7 +12,8 @@ export const PRIORITIES = 4;
 
 export const priorityOf = (packet: Uint8Array): number => packet[1] >> 6;
 /** Priority, then CRF: from 0 to 7. */
-export const rankOf = (packet: Uint8Array): number => ((packet[1] >> 5) & 6) | (packet[0] & 1);
+export const rank = (priority: number, crf: number): number => 2 * priority + crf;
+export const rankOf = (packet: Uint8Array): number => rank(priorityOf(packet), packet[0] & 1);
 export const ttOf = (packet: Uint8Array): number => (packet[1] >> 4) & 3;
 export const ftypeOf = (packet: Uint8Array): number => packet[1] & 15;
 export const isMaintenance = (packet: Uint8Array): boolean => ftypeOf(packet) === MAINTENANCE_FTYPE;
