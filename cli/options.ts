@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { InvalidArgumentError, Option } from 'commander';
 import { DEFAULT_ADDRESS } from '../runner/addresses.js';
+import { ENGINES } from '../runner/engines.js';
 import { InputError, messageOf } from '../runner/errors.js';
 
 export function wholeNumber(text: string): number {
@@ -52,4 +53,8 @@ export function stopSignal(): AbortController {
   process.on('SIGTERM', () => controller.abort());
   process.once('SIGINT', () => controller.abort());
   return controller;
+}
+
+export function engineOption(): Option {
+  return new Option('--engine <name>', 'how cores run; the result is the same (default: translator)').choices(ENGINES);
 }

@@ -1,14 +1,15 @@
 // What `run` and `fabric` have in common: all but where the nodes are.
 import { dirname, relative, resolve } from 'node:path';
 import { type Command, Option } from 'commander';
+import type { EngineName } from '../runner/engines.js';
 import { InputError } from '../runner/errors.js';
 import type { RunOptions } from '../runner/run.js';
-import { tuneEngine } from './engine.js';
 import { EXIT } from './exit-codes.js';
-import { seconds, seedOption, stopSignal, tokenFromEnvironment, wholeNumber } from './options.js';
+import { engineOption, seconds, seedOption, stopSignal, tokenFromEnvironment, wholeNumber } from './options.js';
 import { OutputFile } from './output/output-file.js';
 import { RunDisplay } from './output/run-display.js';
 import { printSummary } from './output/summary.js';
+import { tuneV8 } from './v8.js';
 
 export interface RunFlags {
   seed?: number;
@@ -20,6 +21,7 @@ export interface RunFlags {
   realtime?: boolean;
   linger?: boolean;
   grace?: number;
+  engine?: EngineName;
   quiet?: boolean;
   randomHorizons?: number;
 }
@@ -29,6 +31,7 @@ export function addRunOptions(command: Command, defaultListen?: string): Command
   return command
     .argument('<file>', 'a scenario, in YAML or JSON')
     .addOption(seedOption())
+    .addOption(engineOption())
     .option('--report <file>', 'writes the report, as JSON')
     .option('--record <file>', 'writes a scenario that replays the run, with its live faults and typed input')
     .option('--capture <file>', 'writes all that crosses the links, as pcapng')
@@ -54,7 +57,7 @@ export async function runFile(file: string, flags: RunFlags, nodes: RunOptions['
     import('../runner/run.js'),
     import('../runner/log.js'),
   ]);
-  const { seed, listen, realtime, linger, randomHorizons } = flags;
+  const { seed, engine, listen, realtime, linger, randomHorizons } = flags;
   if (linger && listen === undefined) throw new InputError('--linger needs --listen, or there is nothing to serve');
   const scenario = loadScenario(file, { seed });
   const outputAt = (path?: string): OutputFile | undefined =>
@@ -65,9 +68,9 @@ export async function runFile(file: string, flags: RunFlags, nodes: RunOptions['
   const display = new RunDisplay(scenario.plan.nodes);
   const log = createLog(listen === undefined ? 'warn' : 'info', () => display.eraseProgress());
 
-  tuneEngine();
+  tuneV8();
   await runScenario(scenario, {
-    ...{ nodes, listen, realtime, linger, randomHorizons, signal, log },
+    ...{ nodes, engine, listen, realtime, linger, randomHorizons, signal, log },
     token: tokenFromEnvironment(),
     capture: captureFile?.path,
     allowHosts: flags.allowHost,

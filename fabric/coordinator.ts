@@ -42,6 +42,7 @@ export class Coordinator {
   async runTo(checkpoint: Ticks): Promise<void> {
     this.fabric.faults.agenda.runBefore(checkpoint);
     this.checkpoint = checkpoint;
+    for (const { node } of this.members) if (node.status.idling) node.statusIsStale = true;
     while (this.startRound(this.checkpoint)) {
       this.rounds++;
       // Nodes in this process have answered already, and a promise would cost more than their round.

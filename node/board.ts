@@ -2,7 +2,8 @@ import type { EthernetSettings } from '../proto/ethernet/port.js';
 import type { Connector } from '../proto/line.js';
 import type { RapidIoSettings } from '../proto/rapidio/settings.js';
 import type { FlowOutcome, NodeConfig } from '../proto/wire/messages.js';
-import type { Clock } from '../sim/scheduler.js';
+import type { Alarm, Clock } from '../sim/scheduler.js';
+import type { Ticks } from '../sim/time.js';
 import type { Endpoint } from './srio/endpoint.js';
 
 /** A count that outlives resets and appears in the node's status. */
@@ -30,6 +31,12 @@ export interface BoardContext {
   retained<T>(name: string, create: () => T): T;
 }
 
+/** An alarm whose firings before `until` change nothing outside the board. They can wait until it has other work. */
+export interface Idling {
+  readonly alarm: Alarm;
+  readonly until: Ticks;
+}
+
 export interface Board {
   /** Whose registers scenario steps read and write. */
   readonly endpoint: Endpoint;
@@ -37,4 +44,5 @@ export interface Board {
   setStalled(stalled: boolean): void;
   /** Bytes typed at the console, on a board that has one. */
   type?(bytes: Uint8Array): void;
+  idling?(): Idling | undefined;
 }

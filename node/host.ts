@@ -64,27 +64,29 @@ export class NodeHost implements Partition {
     for (const event of grant.arrivals) this.inboxes[event.port].post(event);
     this.scheduler.runBefore(grant.horizon);
 
-    const { departures, consoleOutput } = this;
+    const { departures, consoleOutput, scheduler } = this;
+    const idling = this.powered?.board.idling?.();
     const flowRecords = this.flowRecords.slice(0, this.flowRecordsUsed);
     this.departures = [];
     this.flowRecordsUsed = 0;
     if (consoleOutput.length > 0) this.consoleOutput = [];
     return {
-      nextTime: this.scheduler.nextTime,
+      nextTime: idling ? Math.min(idling.until, scheduler.nextTimeApartFrom(idling.alarm)) : scheduler.nextTime,
       departures,
       console: consoleOutput.length > 0 ? Uint8Array.from(consoleOutput) : NO_BYTES,
       flowRecords,
-      status: grant.wantStatus ? this.status() : undefined,
+      status: grant.wantStatus ? this.status(idling !== undefined) : undefined,
     };
   }
 
-  private status(): NodeStatus {
+  private status(idling: boolean): NodeStatus {
     return {
       ports: this.connectors.map((connector) => ({ ...connector.status })),
       counters: Object.fromEntries([...this.counters].map(([name, counter]) => [name, counter.value])),
       exitCode: this.exitCode,
       warnings: [...this.warnings.values()],
       steps: this.steps?.results.slice(),
+      ...(idling && { idling }),
     };
   }
 

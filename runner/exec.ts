@@ -11,10 +11,12 @@ import { Bus } from '../node/memory/bus.js';
 import { Ram } from '../node/memory/ram.js';
 import { InputError } from '../sim/errors.js';
 import { hex } from '../sim/registers.js';
+import { type EngineName, interprets } from './engines.js';
 
 export interface ExecOptions {
   readonly image: Uint8Array;
   readonly cpu: string;
+  readonly engine?: EngineName;
   /** Takes the program's output, and warnings on descriptor 2. */
   write(fd: number, bytes: Uint8Array): void;
 }
@@ -48,6 +50,8 @@ export function execProgram(options: ExecOptions): number {
     bus: new Bus(ram),
     clock: new CoreClock(HERTZ),
     instructions: { value: 0 },
+    translateAfter: interprets(options.engine) ? Infinity : undefined,
+    servesAssists: true,
     warn: (topic, message) => {
       if (!warned.has(topic)) options.write(STDERR, new TextEncoder().encode(`warning: ${message}\n`));
       warned.add(topic);
@@ -63,8 +67,9 @@ export function execProgram(options: ExecOptions): number {
   cpu.setMsr(MSR.ME);
   cpu.timeBase.writeDecrementer(LONGEST_DECREMENT);
   cpu.timeBase.setRunning(true);
-  while (cpu.canRun) cpu.run(cpu.clock.cycles + CYCLES_PER_CALL);
-  if (exitCode === undefined) throw crash(cpu, 'a branch to itself that nothing can end');
+  while (cpu.canRun && !(cpu.spins.found && !(cpu.msr & MSR.EE))) cpu.run(cpu.clock.cycles + CYCLES_PER_CALL);
+  if (exitCode === undefined)
+    throw crash(cpu, `${cpu.spins.found ? 'a loop' : 'a branch to itself'} that nothing can end`);
   return exitCode;
 }
 

@@ -5,6 +5,7 @@ import type { RunView } from '../fabric/server/control.js';
 import { type Goodbye, GoodbyeReason } from '../proto/wire/messages.js';
 import { InputError } from '../sim/errors.js';
 import { toSeconds } from '../sim/time.js';
+import { type EngineName, interprets } from './engines.js';
 import { LiveControl } from './live-control.js';
 import { type Logger, SILENT } from './log.js';
 import { NodeChildren } from './node-children.js';
@@ -23,6 +24,8 @@ export interface RunOptions extends ServingOptions {
   nodes?: 'here' | 'processes' | 'remote';
   /** How long a node in another process may be dead or silent. */
   graceSeconds?: number;
+  /** How cores run. The result is the same. Default: the translator. */
+  engine?: EngineName;
   /** Holds simulated time to the wall clock. */
   realtime?: boolean;
   /** Shortens horizons at random, from this seed. The result must not change. */
@@ -69,7 +72,8 @@ export async function runScenario(scenario: Scenario, options: RunOptions = {}):
   }
   // A live change to a fault must not reach the caller's scenario.
   const faults = scenario.plan.faults.map((fault) => ({ ...fault }));
-  const fabric = new Fabric({ ...scenario.plan, faults }, scenario.nodes);
+  const configs = scenario.nodes.map((node) => (interprets(options.engine) ? { ...node, interprets: true } : node));
+  const fabric = new Fabric({ ...scenario.plan, faults }, configs);
   // The network's libraries take longer to load than a short run takes, so they are loaded only if needed.
   const network = nodes === 'here' && options.listen === undefined ? undefined : await import('./serving.js');
   const gateway =

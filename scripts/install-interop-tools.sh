@@ -5,12 +5,13 @@ set -euo pipefail
 packages=(
   make gcc-powerpc-linux-gnu libc6-dev-powerpc-cross # the firmware, and programs for the core
   qemu-user                                          # a second opinion on those programs
+  gdb-multiarch                                      # a real debugger
   prometheus                                         # a real scraper, and promtool
   buildah iproute2 docker-compose                    # the image, a cluster from it, and its compose file
   tshark                                             # captures, and their dissector
   chromium                                           # the live page
 )
-[ "${1:-}" != --bench ] || packages+=(g++ libns3-dev libgsl-dev time)
+[ "${1:-}" != --bench ] || packages+=(g++ libns3-dev libgsl-dev qemu-system-ppc time)
 
 missing=()
 for package in "${packages[@]}"; do

@@ -61,6 +61,12 @@ export class Scheduler implements Clock {
     return this.heap.length > 0 ? this.heap[0].time : NEVER;
   }
 
+  /** When the next alarm other than this one is due. */
+  nextTimeApartFrom(alarm: Alarm): Ticks {
+    const [first, left, right] = this.heap;
+    return first === alarm ? Math.min(left?.time ?? NEVER, right?.time ?? NEVER) : this.nextTime;
+  }
+
   alarm(fire: () => void, phase = Phase.device, owner: Clock = this): Alarm {
     return new Alarm(this, fire, phase * RANKS_PER_PHASE + this.alarmsMade++, owner);
   }

@@ -1,6 +1,8 @@
 import { writeSync } from 'node:fs';
 import type { Command } from 'commander';
+import type { EngineName } from '../../runner/engines.js';
 import { InputError } from '../../runner/errors.js';
+import { engineOption } from '../options.js';
 
 /** The program runs without a pause, so its output cannot wait for the event loop. */
 function writeWhole(fd: number, bytes: Uint8Array): void {
@@ -19,7 +21,8 @@ export function addExec(program: Command): void {
     .description('runs a static ELF program on a bare core, and passes on its output and exit code')
     .argument('<file>', 'a big-endian 32-bit PowerPC program')
     .option('--cpu <name>', 'the core', 'mpc850')
-    .action(async (file: string, { cpu }: { cpu: string }) => {
+    .addOption(engineOption())
+    .action(async (file: string, { cpu, engine }: { cpu: string; engine?: EngineName }) => {
       const [{ execProgram }, { readUserFile }, { LIMITS }] = await Promise.all([
         import('../../runner/exec.js'),
         import('../../runner/scenario/files.js'),
@@ -27,7 +30,7 @@ export function addExec(program: Command): void {
       ]);
       const image = readUserFile(file, LIMITS.firmwareBytes);
       try {
-        process.exitCode = execProgram({ image, cpu, write: writeWhole }) & 0xff;
+        process.exitCode = execProgram({ image, cpu, engine, write: writeWhole }) & 0xff;
       } catch (error) {
         throw error instanceof InputError ? new InputError(`${file}: ${error.message}`) : error;
       }

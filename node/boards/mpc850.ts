@@ -35,11 +35,13 @@ export function buildMpc850(context: BoardContext): Board {
     bus,
     clock: new CoreClock(hertz, clock.now),
     instructions: counter('instructions'),
+    translateAfter: config.interprets ? Infinity : undefined,
     warn: (topic, message) => context.warn(topic, message),
     serveSystemCall: (caller) => config.semihosting && serveSystemCall(caller, host),
   });
   bootFirmware(cpu, parseImage(config.firmware), config.args);
-  const { dma } = new Slices(cpu, clock);
+  const slices = new Slices(cpu, clock);
+  const { dma } = slices;
   const warn = (message: string): void => cpu.warn(message);
 
   const siu = new Siu(cpu);
@@ -92,5 +94,6 @@ export function buildMpc850(context: BoardContext): Board {
     endpoint: srio.endpoint,
     setStalled: (stalled) => srio.setStalled(stalled),
     type: (bytes) => cpm.type(bytes),
+    idling: () => slices.idling(),
   };
 }

@@ -1,21 +1,28 @@
 // One PowerPC core: its state, its exceptions, and all that the engine hands back. Chapter 6 of the MPC850 manual.
-import { type AccessSize, bit, field, hex } from '../../sim/registers.js';
+import { bit, field, hex } from '../../sim/registers.js';
 import type { Counter } from '../board.js';
 import type { Bus } from '../memory/bus.js';
 import type { Ram } from '../memory/ram.js';
 import type { CoreClock } from './clock.js';
-import type { CoreDescription, Exception, SprSpec } from './description.js';
+import { CoreMemory } from './core-memory.js';
+import { type CoreDescription, cyclesOf, type Exception, type SprSpec } from './description.js';
 import { DeviceAccesses, Interruption } from './device-accesses.js';
+import { Engine } from './engine.js';
 import { decode } from './instructions/decode.js';
-import { Exit, MSR, Slot, SPR, STATE_WORDS } from './state.js';
+import { type Mmu, NO_MMU } from './mmu.js';
+import { Spins } from './spin.js';
+import { Exit, MSR, Slot, SPR, STATE_WORDS, XER } from './state.js';
 import { TimeBase } from './timebase.js';
-import { createInterpreter, type Engine } from './wasm/interpreter.js';
 
 export interface CpuOptions {
   readonly core: CoreDescription;
   readonly bus: Bus;
   readonly clock: CoreClock;
   readonly instructions: Counter;
+  /** Arrivals at an address before it is translated. Infinity leaves all to the interpreter. */
+  readonly translateAfter?: number;
+  /** Instead of an assist exception the core gives the IEEE result, as an operating system's handler would. */
+  readonly servesAssists?: boolean;
   /** Only the first message for each topic matters. */
   readonly warn: (topic: string, message: string) => void;
   /** Sees each `sc` first. If it returns true, the call has been served and raises no exception. */
@@ -61,8 +68,6 @@ const MSR_BITS_IN_SRR1 = 0x87c0ffff;
 const SRR1_FETCH_ERROR = bit(1);
 const HIGH_VECTORS = 0xfff00000;
 const PRIVILEGED_SPR = 0x10;
-/** The engine counts cycles in 32 bits. */
-const LONGEST_RUN = 2 ** 30;
 
 export class Cpu {
   /** r0 to r31, then the words that `Slot` names. */
@@ -71,6 +76,11 @@ export class Cpu {
   readonly clock: CoreClock;
   readonly ram: Ram;
   readonly timeBase: TimeBase;
+  readonly memory: CoreMemory;
+  readonly mmu: Mmu;
+  readonly spins = new Spins(this);
+  /** A debugger has stopped the core in the middle of its slice. A `Watch`'s fault may set it. */
+  suspended = false;
   chip = BARE_CHIP;
   pacer = FREE_RUNNING;
   activity: Activity = 'running';
@@ -83,7 +93,7 @@ export class Cpu {
   /** The cycle at which the engine was last entered. */
   private enteredAt = 0;
 
-  constructor(private readonly options: CpuOptions) {
+  constructor(readonly options: CpuOptions) {
     this.core = options.core;
     this.clock = options.clock;
     this.ram = options.bus.ram;
@@ -95,10 +105,11 @@ export class Cpu {
       settled: () => this.pacer.stirred(),
       warn: (message, topic) => this.warn(message, topic),
     });
-    this.engine = createInterpreter(this.core, this.ram, {
-      load: (address, size) => this.accessDevice(address, size),
-      store: (address, size, value) => this.accessDevice(address, size, value),
-    });
+    this.memory = new CoreMemory(this, this.accesses, () =>
+      this.clock.advanceToCycle(this.enteredAt + this.engine.cycles),
+    );
+    this.mmu = this.core.mmu?.(this) ?? NO_MMU;
+    this.engine = new Engine(this.core, this.ram, this.memory);
   }
 
   get pc(): number {
@@ -106,7 +117,29 @@ export class Cpu {
   }
 
   set pc(address: number) {
-    this.registers[Slot.pc] = address;
+    this.registers[Slot.pc] = address & ~3;
+    this.spins.forget();
+  }
+
+  get cr(): number {
+    return this.registers.subarray(Slot.cr, Slot.cr + 8).reduce((bits, next) => bits * 16 + next);
+  }
+
+  set cr(value: number) {
+    for (let index = 0; index < 8; index++) this.registers[Slot.cr + index] = field(value, 4 * index, 4 * index + 3);
+  }
+
+  get xer(): number {
+    const { registers } = this;
+    return (
+      (registers[Slot.xer] | (registers[Slot.summaryOverflow] && XER.SO) | (registers[Slot.carry] && XER.CA)) >>> 0
+    );
+  }
+
+  set xer(value: number) {
+    this.registers[Slot.xer] = value & this.core.xerBits & ~(XER.SO | XER.CA);
+    this.registers[Slot.summaryOverflow] = value & XER.SO ? 1 : 0;
+    this.registers[Slot.carry] = value & XER.CA ? 1 : 0;
   }
 
   get msr(): number {
@@ -120,6 +153,11 @@ export class Cpu {
   /** Whether only a reset can make the core run again. */
   get isStoppedForGood(): boolean {
     return this.activity === 'halted' || (this.activity === 'spinning' && !(this.msr & MSR.EE));
+  }
+
+  /** Whether it runs a loop that only a timer or something from outside can end. */
+  get isIdle(): boolean {
+    return this.spins.found && !this.interruptIsDue;
   }
 
   /** Whether `run` has anything to do. */
@@ -138,6 +176,7 @@ export class Cpu {
 
   setMsr(value: number): void {
     this.registers[Slot.msr] = value & this.core.msrBits;
+    this.memory.followMsr();
     for (const { mask, name } of UNMODELLED_MSR_BITS) if (value & mask) this.warn(`${name} is not modelled`);
   }
 
@@ -158,24 +197,36 @@ export class Cpu {
    * Returns false if the core has to wait for its partition to catch up.
    */
   run(end: number): boolean {
-    const { clock, accesses, registers } = this;
+    const { clock, accesses, engine, memory } = this;
     if (!accesses.inProgress && this.interruptIsDue) {
       this.takeInterrupt();
       return true;
     }
-    const cycles = Math.min(end, clock.cycleAt(clock.nextTime), clock.cycles + LONGEST_RUN) - clock.cycles;
+    const available = Math.min(end, clock.cycleAt(clock.nextTime)) - clock.cycles;
+    const cycles = this.spins.shorten(accesses.inProgress ? 1 : available);
     this.enteredAt = clock.cycles;
     accesses.startAttempt();
-    const exit = this.engine(accesses.inProgress ? 0 : cycles);
-    this.options.instructions.value += registers[Slot.instructions];
-    clock.advanceToCycle(this.enteredAt + registers[Slot.cycles]);
-    if (exit === Exit.abandoned && accesses.interruption !== Interruption.busError) {
+    const exit = engine.run(cycles);
+    this.account(this.enteredAt + engine.cycles - clock.cycles, engine.instructions);
+    if (exit === Exit.completed) this.spins.observe(engine.cycles, engine.instructions);
+    else this.spins.forget();
+    const { fault } = memory;
+    memory.fault = undefined;
+    if (exit === Exit.abandoned && !fault && accesses.interruption !== Interruption.busError) {
       return accesses.interruption !== Interruption.early;
     }
+    if (fault) fault();
+    else this.handle(exit);
+    if (this.suspended) return true;
     accesses.endInstruction();
-    this.handle(exit);
     if (this.msr & MSR.POW) this.dozeIfAllowed();
     return true;
+  }
+
+  /** Counts completed instructions, and lets their time pass. */
+  account(cycles: number, instructions: number): void {
+    this.options.instructions.value += instructions;
+    this.clock.advanceToCycle(this.clock.cycles + cycles);
   }
 
   // What the system instructions do.
@@ -229,33 +280,22 @@ export class Cpu {
         return this.raise('trap');
       case Exit.misaligned:
         return this.raiseForAccess('misaligned access', this.registers[Slot.faultAddress]);
+      case Exit.unavailable: {
+        const { unit } = decode(this.core.instructions, this.registers[Slot.word])!;
+        return this.raise(unit === 'float' ? 'floating-point unavailable' : 'vector unavailable');
+      }
       case Exit.abandoned:
         return this.raiseForAccess('machine check', this.accesses.address);
-      case Exit.fetchOutsideRam:
-        this.warn('instruction fetch from outside RAM');
-        return this.raise('machine check', SRR1_FETCH_ERROR, this.pc);
     }
   }
 
   private perform(): void {
-    const word = this.ram.read(this.pc, 4);
-    const { perform, cost } = decode(this.core.instructions, word)!;
+    const word = this.registers[Slot.word];
+    const row = decode(this.core.instructions, word)!;
     this.nextPc = this.pc + 4;
-    perform!(this, word);
+    row.perform!(this, word);
     this.pc = this.nextPc;
-    this.options.instructions.value++;
-    this.spend(this.core.cycles[cost]);
-  }
-
-  private accessDevice(address: number, size: AccessSize, stored?: number): number {
-    this.clock.advanceToCycle(this.enteredAt + this.registers[Slot.cycles]);
-    const loaded = this.accesses.access(address >>> 0, size, stored);
-    this.registers[Slot.abandoned] = this.accesses.interruption === Interruption.none ? 0 : 1;
-    return loaded;
-  }
-
-  private spend(cycles: number): void {
-    this.clock.advanceToCycle(this.clock.cycles + cycles);
+    this.account(cyclesOf(this.core, row), 1);
   }
 
   // Interrupts and dozing.
@@ -292,9 +332,14 @@ export class Cpu {
 
   // Exceptions.
 
-  private raiseForAccess(exception: Exception, address: number): void {
+  raiseFetchError(): void {
+    this.warn('instruction fetch from outside RAM');
+    this.raise('machine check', SRR1_FETCH_ERROR, this.pc);
+  }
+
+  raiseForAccess(exception: Exception, address: number): void {
     this.setSpr(SPR.DAR, address);
-    this.setSpr(SPR.DSISR, describeAccess(this.ram.read(this.pc, 4)));
+    this.setSpr(SPR.DSISR, describeAccess(this.registers[Slot.word]));
     this.raise(exception, 0, address);
   }
 
@@ -307,7 +352,7 @@ export class Cpu {
       this.activity = 'halted';
       return;
     }
-    const { offset, srr1 = 0 } = this.core.vectors[exception];
+    const { offset, srr1 = 0 } = this.core.vectors[exception]!;
     const vector = (msr & MSR.IP ? HIGH_VECTORS : 0) + offset;
     if (this.ram.holds(vector, 4) && this.ram.read(vector, 4) === 0) {
       this.warn(`${exception}, with no handler at ${hex(vector)}`, 'missing handler');
@@ -316,9 +361,9 @@ export class Cpu {
     if (exception === 'illegal instruction' && this.pc === vector && !this.inUserMode) this.activity = 'halted';
     this.setSpr(SPR.SRR0, returnAddress);
     this.setSpr(SPR.SRR1, (msr & MSR_BITS_IN_SRR1) | srr1 | cause);
-    this.registers[Slot.msr] = msr & (MSR.IP | MSR.ILE | (isMachineCheck ? 0 : MSR.ME));
+    this.setMsr(msr & (MSR.IP | MSR.ILE | (isMachineCheck ? 0 : MSR.ME)));
     this.pc = this.nextPc = vector;
-    this.spend(this.core.exceptionCycles);
+    this.account(this.core.exceptionCycles, 0);
   }
 }
 

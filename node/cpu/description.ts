@@ -1,6 +1,8 @@
 // What makes one PowerPC core differ from another. The engine is the same for all.
 import type { Cpu } from './cpu.js';
 import type { Cost, Instruction } from './instructions/instruction.js';
+import type { Mmu } from './mmu.js';
+import type { VectorQuirks } from './vector/quirks.js';
 
 export type Exception =
   | 'machine check'
@@ -10,7 +12,12 @@ export type Exception =
   | 'privileged instruction'
   | 'trap'
   | 'decrementer interrupt'
-  | 'system call';
+  | 'system call'
+  | 'floating-point unavailable'
+  | 'floating-point exception'
+  | 'floating-point assist'
+  | 'vector unavailable'
+  | 'vector assist';
 
 export interface Vector {
   readonly offset: number;
@@ -35,15 +42,28 @@ export interface CoreDescription {
   readonly instructions: readonly Instruction[];
   /** By number, apart from XER, LR and CTR. */
   readonly sprs: Readonly<Record<number, SprSpec | undefined>>;
-  readonly vectors: Readonly<Record<Exception, Vector>>;
-  readonly cycles: Readonly<Record<Cost, number>>;
+  readonly vectors: Readonly<Partial<Record<Exception, Vector>>>;
+  /** At least 1, which is also what a cost that is left out takes. */
+  readonly cycles: Readonly<Partial<Record<Cost, number>>>;
   /** Added to an instruction's cycles when it branches. */
   readonly takenBranchCycles: number;
   readonly exceptionCycles: number;
   readonly cyclesPerTimeBaseTick: number;
   /** The MSR bits that exist. */
   readonly msrBits: number;
+  /** The XER bits that exist. */
+  readonly xerBits: number;
+  readonly mmu?: (cpu: Cpu) => Mmu;
+  /** Whether a misaligned access works in little-endian mode. If not, it is an alignment exception. */
+  readonly misalignsLittleEndian?: boolean;
+  /** The FPU leaves overflow, underflow, NaNs and denormals to the floating-point assist handler. */
+  readonly needsFloatAssist?: boolean;
+  readonly vectorQuirks?: VectorQuirks;
   readonly cacheLineBytes: number;
   /** The result of a division by zero or one that overflows, which the architecture leaves open. */
   readonly undefinedQuotient: number;
+}
+
+export function cyclesOf(core: CoreDescription, { cost }: Instruction): number {
+  return core.cycles[cost] ?? 1;
 }

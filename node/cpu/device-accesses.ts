@@ -54,7 +54,7 @@ export class DeviceAccesses {
   access(address: number, size: AccessSize, stored?: number): number {
     let loaded = 0;
     for (let left: number = size; left > 0 && this.interruption === Interruption.none;) {
-      this.address = (address + size - left) >>> 0;
+      this.address = address + size - left;
       const piece = this.address % 4 === 0 && left === 4 ? 4 : this.address % 2 === 0 && left >= 2 ? 2 : 1;
       left -= piece;
       const mask = -1 >>> (32 - 8 * piece);

@@ -1,6 +1,5 @@
 // The Linux system calls that a program without an operating system needs: r0 has the number, r3 to r5 the arguments.
 import type { Cpu } from './cpu.js';
-import { Slot } from './state.js';
 
 export interface Host {
   write(fd: number, bytes: Uint8Array): void;
@@ -20,7 +19,7 @@ export function serveSystemCall(cpu: Cpu, host: Host): boolean {
   if (call === CALL.write) {
     const result = write(cpu, host, registers[3], registers[4], registers[5]);
     registers[3] = Math.abs(result);
-    registers[Slot.cr] = result < 0 ? registers[Slot.cr] | CR0_SO : registers[Slot.cr] & ~CR0_SO;
+    cpu.cr = result < 0 ? cpu.cr | CR0_SO : cpu.cr & ~CR0_SO;
     return true;
   }
   if (call !== CALL.exit && call !== CALL.exitGroup) return false;

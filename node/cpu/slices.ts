@@ -1,5 +1,6 @@
 import type { Alarm, Clock } from '../../sim/scheduler.js';
 import { MICROSECOND, NEVER, type Ticks } from '../../sim/time.js';
+import type { Idling } from '../board.js';
 import type { DmaBus } from '../memory/device.js';
 import type { Cpu, Pacer } from './cpu.js';
 
@@ -44,6 +45,12 @@ export class Slices implements Pacer {
 
   stirred(): void {
     this.scheduleNext();
+  }
+
+  /** The slices of a loop that changes nothing, up to a safe distance from the core's next timer. */
+  idling(): Idling | undefined {
+    const until = this.cpu.clock.nextTime - 2 * LONGEST_SLICE;
+    return this.cpu.isIdle && until > this.alarm.time ? { alarm: this.alarm, until } : undefined;
   }
 
   private noteTraffic(): void {

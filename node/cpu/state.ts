@@ -4,38 +4,65 @@ import { bit } from '../../sim/registers.js';
 /** Indexes of 32-bit words. The general registers are words 0 to 31. */
 export enum Slot {
   pc = 32,
+  /** Eight words, each with one 4-bit field of the condition register. */
   cr,
-  xer,
-  lr,
+  lr = 41,
   ctr,
+  /** XER[CA] and XER[SO], each 1 or 0, and the rest of XER. */
+  carry,
+  summaryOverflow,
+  xer,
   msr,
   /** 1 between `lwarx` and `stwcx.`. */
   reserved,
-  /** Cycles and instructions since the engine was last entered. */
-  cycles,
-  instructions,
-  /** 1 when a device access could not be made, and its instruction must not complete. */
-  abandoned,
+  fpscr,
+  vscr,
+  /** Two words for each register, which holds a little-endian double. */
+  fpr = 52,
+  /** Four words for each register. Its bytes are back to front, so element 0 is the last lane. */
+  vr = 116,
+  /** The engine's own words follow, from here to `firstSpr`. This is the instruction at which it last returned. */
+  word = 244,
+  /** See `ONE_CYCLE`. */
+  progress,
+  verdict,
   /** The effective address for an alignment exception. */
   faultAddress,
+  /** Byte offsets of the soft TLBs in use. */
+  dataContext,
+  fetchContext,
   /** All other special registers follow, by number. */
-  firstSpr,
+  firstSpr = 256,
 }
 
 export const STATE_WORDS = Slot.firstSpr + 1024;
 
-/** The byte offset of the engine's copy of the decoding table. */
-export const DECODE_TABLE_OFFSET = 0x40000;
+/** Byte offsets of what else lies below RAM. */
+export const LAYOUT = {
+  /** The value of an access that the host serves, in little-endian order. */
+  transfer: 0x2000,
+  decodeTable: 0x40000,
+  softTlbs: 0x100000,
+  /** A soft TLB entry for a single instruction. */
+  loneFetch: 0x1f0000,
+  entryTables: 0x200000,
+};
+
+/** The engines keep their progress in one word: the cycles left in its upper half, the instructions done in the lower. */
+export const ONE_CYCLE = 0x10000;
 
 export const MSR = {
+  VEC: bit(6),
   POW: bit(13),
   ILE: bit(15),
   EE: bit(16),
   PR: bit(17),
   FP: bit(18),
   ME: bit(19),
+  FE0: bit(20),
   SE: bit(21),
   BE: bit(22),
+  FE1: bit(23),
   IP: bit(25),
   IR: bit(26),
   DR: bit(27),
@@ -59,9 +86,21 @@ export enum Exit {
   spinning,
   /** The instruction's `perform` function must do the rest. */
   perform,
+  /** An access faulted, or has to wait. */
   abandoned,
   illegal,
   trap,
   misaligned,
-  fetchOutsideRam,
+  /** MSR has turned off the instruction's unit. */
+  unavailable,
+  /** The interpreter was built without that unit. Only `Engine` sees this. */
+  unitMissing,
+}
+
+/** What the host says of an access that it was asked to serve. */
+export enum Verdict {
+  done,
+  /** A device may have raised an interrupt or set a timer, so the engine returns when the instruction is complete. */
+  reachedDevice,
+  abandoned,
 }

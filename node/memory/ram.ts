@@ -5,14 +5,18 @@ import type { DmaBus } from './device.js';
 const WASM_PAGE_BYTES = 0x10000;
 
 /** Where guest RAM starts in the WebAssembly memory. The bytes below belong to the core (`cpu/state.ts`). */
-export const RAM_OFFSET = 0x80000;
+export const RAM_OFFSET = 0x600000;
 
 /**
  * Guest RAM. It is stored back to front, so that one little-endian host access reads a big-endian value at any
- * alignment. Only this class and the code that `cpu/wasm/` emits know that.
+ * alignment. Only this class and the core's engine know that.
  */
 export class Ram implements DmaBus {
   readonly memory: WebAssembly.Memory;
+  /** Counts the writes made through this class. */
+  writes = 0;
+  /** Hears of each, so that translated code can be dropped. */
+  onWrite?: (address: number, length: number) => void;
   private readonly bytes: Uint8Array;
   private readonly view: DataView;
 
@@ -34,6 +38,11 @@ export class Ram implements DmaBus {
     return address >= this.base && address + length <= this.end;
   }
 
+  /** Where a byte lies in the WebAssembly memory. */
+  placeOf(address: number): number {
+    return RAM_OFFSET + this.end - 1 - address;
+  }
+
   read(address: number, size: AccessSize): number {
     const index = this.end - address - size;
     if (size === 4) return this.view.getUint32(index, true);
@@ -45,6 +54,7 @@ export class Ram implements DmaBus {
     if (size === 4) this.view.setUint32(index, value, true);
     else if (size === 2) this.view.setUint16(index, value, true);
     else this.view.setUint8(index, value);
+    this.noteWrite(address, size);
   }
 
   readBytes(address: number, into: Uint8Array): boolean {
@@ -58,11 +68,17 @@ export class Ram implements DmaBus {
     if (!this.holds(address, from.length)) return false;
     const first = this.end - 1 - address;
     for (let i = 0; i < from.length; i++) this.bytes[first - i] = from[i];
+    this.noteWrite(address, from.length);
     return true;
   }
 
   /** The image must fit, and RAM be new: the zeros at the end of a segment are not written. */
   load(image: Image): void {
     for (const { address, data } of image.segments) this.writeBytes(address, data);
+  }
+
+  private noteWrite(address: number, length: number): void {
+    this.writes++;
+    this.onWrite?.(address, length);
   }
 }

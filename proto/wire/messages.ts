@@ -166,6 +166,8 @@ export interface NodeConfig {
   firmware: Uint8Array;
   args: string;
   semihosting: boolean;
+  /** The core does without its translator. No result depends on it. */
+  interprets?: boolean;
   /** The ports that have a link. */
   ports: PortConfig[];
   /** The flows that start or end here. */
@@ -216,6 +218,8 @@ export interface NodeStatus {
   exitCode?: number;
   warnings: string[];
   steps?: StepResult[];
+  /** The counters go on changing although the node has no work. */
+  idling?: boolean;
 }
 
 export interface Progress {

@@ -3,7 +3,7 @@ import { bit } from '../../../sim/registers.js';
 import type { Cpu } from '../cpu.js';
 import type { CoreDescription, SprSpec } from '../description.js';
 import { BASE_INSTRUCTIONS } from '../instructions/table.js';
-import { MSR, SPR } from '../state.js';
+import { MSR, SPR, XER } from '../state.js';
 
 /** Where the boot loader has put the internal registers. */
 export const IMMR_BASE = 0xfa200000;
@@ -86,7 +86,8 @@ export const MPC850: CoreDescription = {
   takenBranchCycles: 1,
   exceptionCycles: 4,
   cyclesPerTimeBaseTick: 16,
-  msrBits: Object.values(MSR).reduce((all, mask) => all | mask),
+  msrBits: Object.values(MSR).reduce((all, mask) => all | mask) & ~(MSR.VEC | MSR.FE0 | MSR.FE1),
+  xerBits: XER.SO | XER.OV | XER.CA | XER.BYTE_COUNT,
   cacheLineBytes: 16,
   undefinedQuotient: 0x80000000,
 };

@@ -34,7 +34,7 @@ interface Sum {
 function add(e: Emitter, { complement, addend, carryIn, setsCarry }: Sum): Outcome {
   const a = complement ? read(e, RA).not() : read(e, RA);
   const b = typeof addend === 'number' ? valueOf(addend) : read(e, addend);
-  const result = a.add(b).add(carryIn === 'CA' ? carry(e) : (carryIn ?? 0));
+  const result = e.capture(a.add(b).add(carryIn === 'CA' ? carry(e) : (carryIn ?? 0)));
   if (setsCarry) setCarry(e, a.and(b).or(a.or(b).and(result.not())).lessThan(0));
   return { result, overflow: a.xor(result).and(b.xor(result)).lessThan(0) };
 }
@@ -47,7 +47,7 @@ function multiply(e: Emitter): Outcome {
 
 function divide(e: Emitter, sign: 'signed' | 'unsigned'): Outcome {
   const [a, b] = [read(e, RA), read(e, RB)];
-  const overflow = sign === 'signed' ? b.isZero().or(a.equals(MOST_NEGATIVE).and(b.equals(-1))) : b.isZero();
+  const overflow = e.capture(b.isZero().or(sign === 'signed' ? a.equals(MOST_NEGATIVE).and(b.equals(-1)) : 0));
   const divisor = overflow.choose(1, b);
   const quotient = sign === 'signed' ? a.div(divisor) : a.divUnsigned(divisor);
   return { result: overflow.choose(e.core.undefinedQuotient, quotient), overflow };

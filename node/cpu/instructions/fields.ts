@@ -2,7 +2,7 @@
 import { field } from '../../../sim/registers.js';
 
 /** How assembly language writes an operand. A `base` goes in parentheses after the operand before it. */
-export type Syntax = 'gpr' | 'base' | 'crField' | 'crBit' | 'number' | 'relative' | 'absolute' | 'spr';
+export type Syntax = 'gpr' | 'fpr' | 'vr' | 'base' | 'crField' | 'crBit' | 'number' | 'relative' | 'absolute' | 'spr';
 
 export interface Field {
   readonly first: number;

@@ -1,13 +1,31 @@
 // One row of the instruction table, and the vocabulary in which a row states its meaning.
-import type { AccessSize } from '../../../sim/registers.js';
 import type { Cpu } from '../cpu.js';
 import type { CoreDescription } from '../description.js';
-import type { Exit, Slot } from '../state.js';
+import type { Access } from '../mmu.js';
+import { type Exit, MSR } from '../state.js';
+import type { Type } from '../wasm/encoding.js';
+import type { Format } from '../wasm/function.js';
 import type { Operand, Value } from '../wasm/value.js';
 import type { Field } from './fields.js';
 
 /** A core's description gives the cycles for each. */
-export type Cost = 'simple' | 'multiply' | 'divide' | 'load' | 'store' | 'serializing';
+export type Cost =
+  | ('simple' | 'multiply' | 'divide' | 'load' | 'store' | 'serializing')
+  | ('float' | 'multiplyDouble' | 'divideSingle' | 'divideDouble')
+  | ('vectorSimple' | 'vectorPermute' | 'vectorComplex' | 'vectorFloat');
+
+/** The bit of MSR without which a unit's instructions are unavailable. */
+export const UNIT_ENABLES = { float: MSR.FP, vector: MSR.VEC };
+export type Unit = keyof typeof UNIT_ENABLES;
+
+/** Where control may go after a branch. */
+export interface Flow {
+  readonly target?: number;
+  /** It may go straight on to the next instruction. */
+  readonly runsOn: boolean;
+  /** It is a call. */
+  readonly comesBack: boolean;
+}
 
 /** The word with all operands 0, and the bits of it that identify the instruction. Reserved bits are ignored. */
 export interface Encoding {
@@ -20,30 +38,40 @@ export interface Instruction extends Encoding {
   /** In the order of assembly language. */
   readonly operands: readonly Field[];
   readonly cost: Cost;
+  readonly unit?: Unit;
   readonly emit?: (e: Emitter) => void;
-  /** The meaning of an instruction that acts on the core as a whole. It runs unless `emit` finished first. */
+  /** What is too rare or too large for `emit`. It runs unless `emit` called `finish`, and leaves the engine to do so. */
   readonly perform?: (cpu: Cpu, word: number) => void;
+  readonly flow?: (word: number, address: number) => Flow;
 }
 
 /**
- * Turns an instruction's meaning into code. A read gives the value at that point, whatever is written later.
- * An access to a device may abandon the instruction and start it again, so registers change only after the accesses.
+ * Turns an instruction's meaning into code, for the interpreter and the translator alike. A read gives the value at
+ * that point, whatever is written later. An instruction may be started again after an access or a `leave`, so
+ * registers change only after the last of those.
  */
 export interface Emitter {
   readonly core: CoreDescription;
   /** The address of this instruction. */
   readonly pc: Value;
+  /** To the translator it is a constant. */
   field(field: Field): Value;
-  gpr(index: Value): Value;
-  setGpr(index: Value, value: Operand): void;
-  get(slot: Slot): Value;
-  set(slot: Slot, value: Operand): void;
-  /** Big-endian, and extended with zeros. */
-  load(address: Value, size: AccessSize): Value;
-  store(address: Value, size: AccessSize, value: Operand): void;
+  /** Computes a value here, once. It lasts until the end of the instruction, or of the `when` that it is made in. */
+  capture(value: Value): Value;
+  /** The state at a `Slot`. A wider type takes the words after it too. */
+  get(slot: Operand, type?: Type): Value;
+  set(slot: Operand, value: Operand): void;
+  /** Extended with zeros. A vector has the order of `Slot.vr`. */
+  load(address: Value, format: Format): Value;
+  store(address: Value, format: Format, value: Operand): void;
+  /** Faults unless the MMU allows such an access. */
+  check(address: Value, access: Access): void;
   when(condition: Value, then: () => void): void;
+  /** The translator unrolls it, or hands the instruction back if the count is not a constant. */
   repeat(count: Operand, body: (index: Value) => void): void;
-  /** Completes the instruction, as reaching the end of `emit` does. */
+  /** Has the translator hand the instruction back to the interpreter. */
+  interpretWhen(condition: Value): void;
+  /** Completes the instruction, as reaching the end of `emit` does. Under a condition it is slow in translated code. */
   finish(extraCycles?: Operand): void;
   /** Completes it as a taken branch. */
   jump(target: Value): void;

@@ -1,10 +1,20 @@
 // Logic, shifts and rotations on general registers, and logic on the condition register.
-import { Slot, XER } from '../state.js';
 import { type Value, valueOf } from '../wasm/value.js';
 import { CRBA, CRBB, CRBD, CRFD, CRFS, CRM, type Field, MB, ME, RA, RB, RD, RS, SH, UIMM } from './fields.js';
 import type { Emitter, Encoding, Instruction } from './instruction.js';
 import { extended, instruction, primary, RC, variants } from './instruction.js';
-import { crBit, read, setCarry, setCrField, write, writeResult } from './operands.js';
+import {
+  crBit,
+  crBitMask,
+  crField,
+  read,
+  readXer,
+  setCarry,
+  setCrField,
+  write,
+  writeResult,
+  writeXer,
+} from './operands.js';
 
 const CONDITION_REGISTER_GROUP = 19;
 
@@ -47,8 +57,8 @@ function immediate(mnemonic: string, opcode: number, apply: Logic, shift = 0): I
 function onCrBits(mnemonic: string, opcode: number, apply: Logic): Instruction {
   return instruction(mnemonic, extended(opcode, CONDITION_REGISTER_GROUP), [CRBD, CRBA, CRBB], (e) => {
     const result = apply(crBit(e, e.field(CRBA)), crBit(e, e.field(CRBB))).and(1);
-    const mask = valueOf(0x80000000).shiftRight(e.field(CRBD));
-    e.set(Slot.cr, e.get(Slot.cr).insert(result.choose(-1, 0), mask));
+    const target = e.field(CRBD).shiftRight(2);
+    setCrField(e, target, crField(e, target).insert(result.choose(-1, 0), crBitMask(e.field(CRBD))));
   });
 }
 
@@ -80,24 +90,23 @@ function algebraicShift(mnemonic: string, opcode: number, countField: Field): In
   });
 }
 
-function moveToCrFields(e: Emitter): void {
-  let mask = valueOf(0);
-  for (let i = 0; i < 8; i++) {
-    const selected = e.field(CRM).and(1 << i);
-    mask = mask.or(selected.choose(0xf << (4 * i), 0));
-  }
-  e.set(Slot.cr, e.get(Slot.cr).insert(read(e, RS), mask));
+const CR_FIELDS = [0, 1, 2, 3, 4, 5, 6, 7];
+
+function wholeCr(e: Emitter): Value {
+  return CR_FIELDS.reduce((bits, index) => bits.shiftLeft(4).or(crField(e, index)), valueOf(0));
 }
 
-function moveCrField(e: Emitter): void {
-  const source = e.get(Slot.cr).shiftLeft(e.field(CRFS).shiftLeft(2));
-  setCrField(e, e.field(CRFD), source.shiftRight(28));
+function moveToCrFields(e: Emitter): void {
+  const source = read(e, RS);
+  for (const index of CR_FIELDS) {
+    e.when(e.field(CRM).and(0x80 >> index), () => setCrField(e, index, source.shiftLeft(4 * index).shiftRight(28)));
+  }
 }
 
 function moveXerToCrField(e: Emitter): void {
-  const xer = e.get(Slot.xer);
+  const xer = e.capture(readXer(e));
   setCrField(e, e.field(CRFD), xer.shiftRight(28));
-  e.set(Slot.xer, xer.and(XER.BYTE_COUNT));
+  writeXer(e, xer.and(0x0fffffff));
 }
 
 export const LOGICAL: Instruction[] = [
@@ -125,8 +134,10 @@ export const LOGICAL: Instruction[] = [
   ...algebraicShift('sraw', 792, RB),
   ...algebraicShift('srawi', 824, SH),
 
-  instruction('mcrf', extended(0, CONDITION_REGISTER_GROUP), [CRFD, CRFS], moveCrField),
+  instruction('mcrf', extended(0, CONDITION_REGISTER_GROUP), [CRFD, CRFS], (e) =>
+    setCrField(e, e.field(CRFD), crField(e, e.field(CRFS))),
+  ),
   instruction('mcrxr', extended(512), [CRFD], moveXerToCrField, 'serializing'),
-  instruction('mfcr', extended(19), [RD], (e) => write(e, RD, e.get(Slot.cr)), 'serializing'),
+  instruction('mfcr', extended(19), [RD], (e) => write(e, RD, wholeCr(e)), 'serializing'),
   instruction('mtcrf', extended(144), [CRM, RS], moveToCrFields, 'serializing'),
 ];

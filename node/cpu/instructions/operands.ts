@@ -1,34 +1,54 @@
 // Reading operands and setting flags, for the rows of the table.
-import { CR, Slot, XER } from '../state.js';
-import { type Operand, type Value, valueOf } from '../wasm/value.js';
+import { CR, Exit, Slot, XER } from '../state.js';
+import { either, type Operand, type Value, valueOf } from '../wasm/value.js';
 import { type Field, RA } from './fields.js';
 import type { Emitter } from './instruction.js';
 
-/** The register that a field names, or the field's own value if it is a number. */
+/** The general register that a field names, or the field's own value if it is a number. */
 export function read(e: Emitter, field: Field): Value {
-  return field.syntax === 'gpr' ? e.gpr(e.field(field)) : e.field(field);
+  return field.syntax === 'gpr' ? e.get(e.field(field)) : e.field(field);
 }
 
 export function write(e: Emitter, field: Field, value: Operand): void {
-  e.setGpr(e.field(field), value);
+  e.set(e.field(field), value);
 }
 
 /** The manuals' (rA|0): r0 stands for the number zero. */
 export function raOrZero(e: Emitter): Value {
-  return e.field(RA).choose(read(e, RA), 0);
+  return either(
+    e.field(RA),
+    () => read(e, RA),
+    () => 0,
+  );
+}
+
+/** An alignment exception, if the condition holds. */
+export function misalignedWhen(e: Emitter, condition: Value, address: Value): void {
+  e.when(condition, () => {
+    e.set(Slot.faultAddress, address);
+    e.leave(Exit.misaligned);
+  });
+}
+
+export function crField(e: Emitter, index: Operand): Value {
+  return e.get(valueOf(index).add(Slot.cr));
+}
+
+export function setCrField(e: Emitter, index: Operand, bits: Operand): void {
+  e.set(valueOf(index).add(Slot.cr), bits);
+}
+
+/** Where a bit of the condition register lies in its field. */
+export function crBitMask(index: Value): Value {
+  return valueOf(CR.LT).shiftRight(index.and(3));
 }
 
 export function crBit(e: Emitter, index: Value): Value {
-  return e.get(Slot.cr).shiftLeft(index).shiftRight(31);
-}
-
-export function setCrField(e: Emitter, index: Operand, bits: Value): void {
-  const shift = valueOf(7).sub(index).shiftLeft(2);
-  e.set(Slot.cr, e.get(Slot.cr).insert(bits.shiftLeft(shift), valueOf(0xf).shiftLeft(shift)));
+  return crField(e, index.shiftRight(2)).and(crBitMask(index)).differsFrom(0);
 }
 
 export function summaryOverflow(e: Emitter): Value {
-  return e.get(Slot.xer).shiftRight(31);
+  return e.get(Slot.summaryOverflow);
 }
 
 /** The four bits of a CR field. */
@@ -38,19 +58,30 @@ export function comparison(e: Emitter, less: Value, greater: Value): Value {
 
 /** Writes a result, and for a mnemonic that ends in a dot compares it with zero in CR0. */
 export function writeResult(e: Emitter, field: Field, result: Value, record: boolean): void {
-  write(e, field, result);
-  if (record) setCrField(e, 0, comparison(e, result.lessThan(0), result.greaterThan(0)));
+  const value = e.capture(result);
+  write(e, field, value);
+  if (record) setCrField(e, 0, comparison(e, value.lessThan(0), value.greaterThan(0)));
 }
 
 export function carry(e: Emitter): Value {
-  return e.get(Slot.xer).and(XER.CA).differsFrom(0);
+  return e.get(Slot.carry);
 }
 
 export function setCarry(e: Emitter, carried: Value): void {
-  e.set(Slot.xer, e.get(Slot.xer).insert(carried.choose(XER.CA, 0), XER.CA));
+  e.set(Slot.carry, carried);
 }
 
 export function setOverflow(e: Emitter, overflowed: Value): void {
-  const xer = e.get(Slot.xer);
-  e.set(Slot.xer, overflowed.choose(xer.or(XER.SO | XER.OV), xer.and(~XER.OV)));
+  e.set(Slot.xer, e.get(Slot.xer).insert(overflowed.choose(XER.OV, 0), XER.OV));
+  e.set(Slot.summaryOverflow, summaryOverflow(e).or(overflowed));
+}
+
+export function readXer(e: Emitter): Value {
+  return e.get(Slot.xer).or(summaryOverflow(e).choose(XER.SO, 0)).or(carry(e).choose(XER.CA, 0));
+}
+
+export function writeXer(e: Emitter, value: Value): void {
+  e.set(Slot.xer, value.and(e.core.xerBits & ~(XER.SO | XER.CA)));
+  e.set(Slot.summaryOverflow, value.and(XER.SO).differsFrom(0));
+  setCarry(e, value.and(XER.CA).differsFrom(0));
 }

@@ -1,14 +1,15 @@
 // Loads, stores, and the instructions that manage caches and the order of accesses.
 import type { AccessSize } from '../../../sim/registers.js';
-import { CR, Exit, Slot, XER } from '../state.js';
-import { type Value, valueOf } from '../wasm/value.js';
+import { Access } from '../mmu.js';
+import { CR, MSR, Slot, XER } from '../state.js';
+import { constant64, type Value, valueOf } from '../wasm/value.js';
 import { BASE, type Field, NB, RA, RB, RD, RS, SIMM } from './fields.js';
 import type { Cost, Emitter, Encoding, Instruction } from './instruction.js';
 import { extended, instruction, primary, RC } from './instruction.js';
-import { raOrZero, read, setCrField, summaryOverflow, write } from './operands.js';
+import { misalignedWhen, raOrZero, read, setCrField, summaryOverflow, write } from './operands.js';
 
 /** What an instruction does once it has its effective address. */
-interface Transfer {
+export interface Transfer {
   readonly cost: Cost;
   readonly move: (e: Emitter, address: Value) => void;
 }
@@ -41,31 +42,48 @@ function wordAligned(move: Transfer['move']): Transfer {
   return {
     cost: 'serializing',
     move: (e, address) => {
-      e.when(address.and(3), () => {
-        e.set(Slot.faultAddress, address);
-        e.leave(Exit.misaligned);
-      });
+      misalignedWhen(e, address.and(3), address);
       move(e, address);
     },
   };
 }
 
-function displaced(mnemonic: string, opcode: number, { cost, move }: Transfer): Instruction {
-  return instruction(mnemonic, primary(opcode), [RD, SIMM, BASE], (e) => move(e, raOrZero(e).add(read(e, SIMM))), cost);
+export function displaced(mnemonic: string, opcode: number, { cost, move }: Transfer, data = RD): Instruction {
+  const emit = (e: Emitter): void => move(e, e.capture(raOrZero(e).add(read(e, SIMM))));
+  return instruction(mnemonic, primary(opcode), [data, SIMM, BASE], emit, cost);
 }
 
-function indexed(mnemonic: string, encoding: Encoding, { cost, move }: Transfer, data: Field[] = [RD]): Instruction {
-  return instruction(mnemonic, encoding, [...data, RA, RB], (e) => move(e, raOrZero(e).add(read(e, RB))), cost);
+export function indexed(
+  mnemonic: string,
+  encoding: Encoding,
+  { cost, move }: Transfer,
+  data: Field[] = [RD],
+): Instruction {
+  const emit = (e: Emitter): void => move(e, e.capture(raOrZero(e).add(read(e, RB))));
+  return instruction(mnemonic, encoding, [...data, RA, RB], emit, cost);
 }
 
 /** The plain, update, indexed and indexed update forms, whose opcodes lie at fixed distances. */
-function allForms(mnemonic: string, primaryOpcode: number, extendedOpcode: number, transfer: Transfer): Instruction[] {
+export function allForms(
+  mnemonic: string,
+  primaryOpcode: number,
+  extendedOpcode: number,
+  transfer: Transfer,
+  data = RD,
+): Instruction[] {
   return [
-    displaced(mnemonic, primaryOpcode, transfer),
-    displaced(`${mnemonic}u`, primaryOpcode + 1, updating(transfer)),
-    indexed(`${mnemonic}x`, extended(extendedOpcode), transfer),
-    indexed(`${mnemonic}ux`, extended(extendedOpcode + 32), updating(transfer)),
+    displaced(mnemonic, primaryOpcode, transfer, data),
+    displaced(`${mnemonic}u`, primaryOpcode + 1, updating(transfer), data),
+    indexed(`${mnemonic}x`, extended(extendedOpcode), transfer, [data]),
+    indexed(`${mnemonic}ux`, extended(extendedOpcode + 32), updating(transfer), [data]),
   ];
+}
+
+/** What multiple and string instructions have in common. They move `count` registers, from rD up and round to r0. */
+function beginSeries(e: Emitter, address: Value, count: Value): void {
+  misalignedWhen(e, e.get(Slot.msr).and(MSR.LE), address);
+  // A load that has overwritten its base cannot be started again.
+  e.interpretWhen(e.field(RA).sub(e.field(RD)).and(31).below(count));
 }
 
 type RegisterMove = (e: Emitter, register: Value, address: Value) => void;
@@ -74,6 +92,7 @@ type RegisterMove = (e: Emitter, register: Value, address: Value) => void;
 function multiple(move: RegisterMove): Transfer {
   return wordAligned((e, address) => {
     const count = valueOf(32).sub(e.field(RD));
+    beginSeries(e, address, count);
     e.repeat(count, (index) => move(e, e.field(RD).add(index), address.add(index.shiftLeft(2))));
     e.finish(count);
   });
@@ -84,18 +103,20 @@ type ByteMove = (e: Emitter, register: Value, address: Value, shift: Value) => v
 
 const loadByte: ByteMove = (e, register, address, shift) => {
   const byte = e.load(address, 1).shiftLeft(shift);
-  e.setGpr(register, shift.equals(24).choose(byte, e.gpr(register).or(byte)));
+  e.set(register, shift.equals(24).choose(byte, e.get(register).or(byte)));
 };
 
-const storeByte: ByteMove = (e, register, address, shift) => e.store(address, 1, e.gpr(register).shiftRight(shift));
+const storeByte: ByteMove = (e, register, address, shift) => e.store(address, 1, e.get(register).shiftRight(shift));
 
 /** Moves four bytes to or from each register, from rD up and round to r0, at a cycle for each register. */
 function moveString(e: Emitter, address: Value, count: Value, move: ByteMove): void {
+  const registers = count.add(3).shiftRight(2);
+  beginSeries(e, address, registers);
   e.repeat(count, (index) => {
     const register = e.field(RD).add(index.shiftRight(2)).and(31);
     move(e, register, address.add(index), index.not().and(3).shiftLeft(3));
   });
-  e.finish(count.add(3).shiftRight(2));
+  e.finish(registers);
 }
 
 function stringForms(stem: string, immediateOpcode: number, indexedOpcode: number, move: ByteMove): Instruction[] {
@@ -110,12 +131,14 @@ function stringForms(stem: string, immediateOpcode: number, indexedOpcode: numbe
 }
 
 const loadAndReserve = wordAligned((e, address) => {
+  e.check(address, Access.loadAndReserve);
   write(e, RD, e.load(address, 4));
   e.set(Slot.reserved, 1);
 });
 
 /** The address of the reservation is not compared (MPC850 manual 7.6.6). */
 const storeConditional = wordAligned((e, address) => {
+  e.check(address, Access.storeConditional);
   const reserved = e.get(Slot.reserved);
   e.when(reserved, () => e.store(address, 4, read(e, RS)));
   e.set(Slot.reserved, 0);
@@ -125,10 +148,13 @@ const storeConditional = wordAligned((e, address) => {
 const zeroCacheLine: Transfer = {
   cost: 'store',
   move: (e, address) => {
+    e.check(address, Access.zeroLine);
     const line = address.and(-e.core.cacheLineBytes);
-    e.repeat(e.core.cacheLineBytes / 4, (index) => e.store(line.add(index.shiftLeft(2)), 4, 0));
+    e.repeat(e.core.cacheLineBytes / 8, (index) => e.store(line.add(index.shiftLeft(3)), 'i64', constant64(0n)));
   },
 };
+
+const flushCacheLine: Transfer = { cost: 'simple', move: (e, address) => e.check(address, Access.flushLine) };
 
 /** There are no caches, and accesses happen in order. */
 const nothing = (): void => {};
@@ -154,12 +180,12 @@ export const STORAGE: Instruction[] = [
   displaced(
     'lmw',
     46,
-    multiple((e, register, address) => e.setGpr(register, e.load(address, 4))),
+    multiple((e, register, address) => e.set(register, e.load(address, 4))),
   ),
   displaced(
     'stmw',
     47,
-    multiple((e, register, address) => e.store(address, 4, e.gpr(register))),
+    multiple((e, register, address) => e.store(address, 4, e.get(register))),
   ),
   ...stringForms('lsw', 597, 533, loadByte),
   ...stringForms('stsw', 725, 661, storeByte),
@@ -167,11 +193,11 @@ export const STORAGE: Instruction[] = [
   indexed('stwcx.', { ...extended(150), opcode: extended(150).opcode | RC.bit }, storeConditional),
 
   indexed('dcbz', extended(1014), zeroCacheLine, []),
-  instruction('dcbf', extended(86), [RA, RB], nothing),
-  instruction('dcbst', extended(54), [RA, RB], nothing),
+  indexed('dcbf', extended(86), flushCacheLine, []),
+  indexed('dcbst', extended(54), flushCacheLine, []),
   instruction('dcbt', extended(278), [RA, RB], nothing),
   instruction('dcbtst', extended(246), [RA, RB], nothing),
-  instruction('icbi', extended(982), [RA, RB], nothing),
+  indexed('icbi', extended(982), flushCacheLine, []),
   instruction('eieio', extended(854), [], nothing),
   instruction('sync', extended(598), [], nothing, 'serializing'),
   instruction('isync', extended(150, 19), [], nothing, 'serializing'),

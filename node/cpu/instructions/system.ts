@@ -1,18 +1,24 @@
 // System linkage, the machine state and the special registers.
 import type { Cpu } from '../cpu.js';
-import { Slot, SPR, XER } from '../state.js';
+import { Slot, SPR } from '../state.js';
 import type { Value } from '../wasm/value.js';
 import { extract, type Field, RA, RB, RD, RS, SPR_FIELD, swapSprHalves } from './fields.js';
 import { type Emitter, type Encoding, extended, type Instruction, primary } from './instruction.js';
-import { read, write } from './operands.js';
+import { read, readXer, write, writeXer } from './operands.js';
 
 type Perform = (cpu: Cpu, word: number) => void;
 
+interface UserSpr {
+  readonly number: number;
+  readonly get: (e: Emitter) => Value;
+  readonly set: (e: Emitter, value: Value) => void;
+}
+
 /** Compiled code moves these all the time, so they never leave the engine. */
-const USER_SPRS = [
-  { number: SPR.LR, slot: Slot.lr, bits: -1 },
-  { number: SPR.CTR, slot: Slot.ctr, bits: -1 },
-  { number: SPR.XER, slot: Slot.xer, bits: XER.SO | XER.OV | XER.CA | XER.BYTE_COUNT },
+const USER_SPRS: UserSpr[] = [
+  { number: SPR.LR, get: (e) => e.get(Slot.lr), set: (e, value) => e.set(Slot.lr, value) },
+  { number: SPR.CTR, get: (e) => e.get(Slot.ctr), set: (e, value) => e.set(Slot.ctr, value) },
+  { number: SPR.XER, get: readXer, set: writeXer },
 ];
 
 function system(mnemonic: string, encoding: Encoding, operands: Field[], perform: Perform): Instruction {
@@ -30,12 +36,12 @@ function sprNumber(word: number): number {
   return swapSprHalves(extract(word, SPR_FIELD));
 }
 
-function forUserSprs(move: (e: Emitter, slot: Slot, bits: number) => void): Pick<Instruction, 'emit' | 'cost'> {
+function forUserSprs(move: (e: Emitter, spr: UserSpr) => void): Pick<Instruction, 'emit' | 'cost'> {
   const names = (e: Emitter, number: number): Value => e.field(SPR_FIELD).equals(swapSprHalves(number));
   const emit = (e: Emitter): void => {
-    for (const { number, slot, bits } of USER_SPRS) {
-      e.when(names(e, number), () => {
-        move(e, slot, bits);
+    for (const spr of USER_SPRS) {
+      e.when(names(e, spr.number), () => {
+        move(e, spr);
         e.finish();
       });
     }
@@ -60,13 +66,13 @@ export const SYSTEM: Instruction[] = [
   privileged('mtmsr', extended(146), [RS], (cpu, word) => cpu.setMsr(cpu.registers[extract(word, RS)])),
   {
     ...system('mfspr', extended(339), [RD, SPR_FIELD], moveFromSpr),
-    ...forUserSprs((e, slot) => write(e, RD, e.get(slot))),
+    ...forUserSprs((e, spr) => write(e, RD, spr.get(e))),
   },
   {
     ...system('mtspr', extended(467), [SPR_FIELD, RS], (cpu, word) =>
       cpu.moveToSpr(sprNumber(word), extract(word, RS)),
     ),
-    ...forUserSprs((e, slot, bits) => e.set(slot, read(e, RS).and(bits))),
+    ...forUserSprs((e, spr) => spr.set(e, read(e, RS))),
   },
   system('mftb', extended(371), [RD, SPR_FIELD], moveFromTimeBase),
   privileged('dcbi', extended(470), [RA, RB], nothing),

@@ -1,3 +1,5 @@
+import { FLOAT_INSTRUCTIONS, GRAPHICS_INSTRUCTIONS } from '../float/table.js';
+import { VECTOR_INSTRUCTIONS } from '../vector/table.js';
 import { ARITHMETIC } from './arithmetic.js';
 import { BRANCHES } from './branch.js';
 import type { Instruction } from './instruction.js';
@@ -7,3 +9,11 @@ import { SYSTEM } from './system.js';
 
 /** The integer and supervisor instructions: one row for each mnemonic. */
 export const BASE_INSTRUCTIONS: readonly Instruction[] = [ARITHMETIC, LOGICAL, BRANCHES, STORAGE, SYSTEM].flat();
+
+/** Those of any core. */
+export const ALL_INSTRUCTIONS: readonly Instruction[] = [
+  BASE_INSTRUCTIONS,
+  FLOAT_INSTRUCTIONS,
+  GRAPHICS_INSTRUCTIONS,
+  VECTOR_INSTRUCTIONS,
+].flat();

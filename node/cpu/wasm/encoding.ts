@@ -1,65 +1,19 @@
-// The WebAssembly binary format, as far as the engine needs it.
+// The WebAssembly binary format, as far as the engines need it.
 
 export type Code = readonly number[];
 
-export const OP = {
-  block: 0x02,
-  loop: 0x03,
-  if: 0x04,
-  else: 0x05,
-  end: 0x0b,
-  br: 0x0c,
-  brIf: 0x0d,
-  brTable: 0x0e,
-  call: 0x10,
-  select: 0x1b,
-  localGet: 0x20,
-  localSet: 0x21,
-  load32: 0x28,
-  load8: 0x2d,
-  load16: 0x2f,
-  store32: 0x36,
-  store8: 0x3a,
-  store16: 0x3b,
-  const: 0x41,
-  const64: 0x42,
-  eqz: 0x45,
-  eq: 0x46,
-  ne: 0x47,
-  ltS: 0x48,
-  ltU: 0x49,
-  gtS: 0x4a,
-  gtU: 0x4b,
-  clz: 0x67,
-  add: 0x6a,
-  sub: 0x6b,
-  mul: 0x6c,
-  divS: 0x6d,
-  divU: 0x6e,
-  and: 0x71,
-  or: 0x72,
-  xor: 0x73,
-  shl: 0x74,
-  shrS: 0x75,
-  shrU: 0x76,
-  rotl: 0x77,
-  mul64: 0x7e,
-  shrU64: 0x88,
-  wrap64: 0xa7,
-  widenS: 0xac,
-  widenU: 0xad,
-  extend8: 0xc0,
-  extend16: 0xc1,
-};
+export const TYPES = { i32: 0x7f, i64: 0x7e, f32: 0x7d, f64: 0x7c, v128: 0x7b };
+export type Type = keyof typeof TYPES;
 
-/** The type of a block that leaves no value. */
-export const VOID = 0x40;
+export const SIMD_PREFIX = 0xfd;
 
-const I32 = 0x7f;
+const END = 0x0b;
 const FUNCTION_TYPE = 0x60;
+const FUNCTION_REFERENCE = 0x70;
 const PREAMBLE = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
 const SECTION = { type: 1, import: 2, function: 3, export: 7, code: 10 };
-const KIND = { function: 0, memory: 2 };
+const KIND = { function: 0, table: 1, memory: 2 };
+const ANY_SIZE = [0, 0];
 
 /** LEB128. */
 export function unsigned(value: number): Code {
@@ -71,34 +25,54 @@ export function signed(value: number): Code {
   return rest === (value & 0x40 ? -1 : 0) ? [value & 0x7f] : [(value & 0x7f) | 0x80, ...signed(rest)];
 }
 
-/** Every parameter, local and result is a 32-bit integer, and every function has one result. */
+export function signed64(value: bigint): Code {
+  const [low, rest] = [Number(value & 0x7fn), BigInt.asIntN(64, value) >> 7n];
+  return rest === (low & 0x40 ? -1n : 0n) ? [low] : [low | 0x80, ...signed64(rest)];
+}
+
+/** Every parameter and result is a 32-bit integer. */
+export interface Signature {
+  readonly name: string;
+  readonly parameters: number;
+  readonly results: number;
+}
+
+export interface FunctionSpec extends Signature {
+  /** Those that follow the parameters. */
+  readonly locals: readonly Type[];
+  readonly body: Code;
+}
+
+/** A function's number, counting from the first import, is also the number of its type. */
 export interface ModuleSpec {
-  /** Functions of `host`, numbered from 0. The memory is `host.memory`. */
-  readonly imports: readonly { name: string; parameters: number }[];
-  readonly exported: { name: string; parameters: number; locals: number; body: Code };
+  /** Functions of `host`. The memory is `host.memory`. */
+  readonly imports?: readonly Signature[];
+  /** Whether it imports `host.table`. */
+  readonly hasTable?: boolean;
+  /** All are exported. */
+  readonly functions: readonly FunctionSpec[];
 }
 
-export function encodeModule({ imports, exported }: ModuleSpec): Uint8Array {
-  const types = [...imports, exported].map(({ parameters }) => [
-    FUNCTION_TYPE,
-    ...sized(new Array<number>(parameters).fill(I32)),
-    ...sized([I32]),
+export function encodeModule({ imports = [], hasTable, functions }: ModuleSpec): Uint8Array {
+  const integers = (count: number): Code => sized(new Array<number>(count).fill(TYPES.i32));
+  const fromHost = (name: string, ...what: number[]): Code => [...text('host'), ...text(name), ...what];
+  const numberOf = (index: number): Code => unsigned(imports.length + index);
+  const sections: Record<keyof typeof SECTION, Code[]> = {
+    type: [...imports, ...functions].map((it) => [FUNCTION_TYPE, ...integers(it.parameters), ...integers(it.results)]),
+    import: [
+      ...imports.map(({ name }, type) => fromHost(name, KIND.function, type)),
+      ...(hasTable ? [fromHost('table', KIND.table, FUNCTION_REFERENCE, ...ANY_SIZE)] : []),
+      fromHost('memory', KIND.memory, ...ANY_SIZE),
+    ],
+    function: functions.map((_, index) => numberOf(index)),
+    export: functions.map(({ name }, index) => [...text(name), KIND.function, ...numberOf(index)]),
+    code: functions.map(({ locals, body }) => sized(list(locals.map((type) => [1, TYPES[type]])).concat(body, END))),
+  };
+  const encoded = Object.entries(sections).flatMap(([name, items]) => [
+    [SECTION[name as keyof typeof SECTION]],
+    sized(list(items)),
   ]);
-  const functions = imports.map(({ name }, type) => [...text('host'), ...text(name), KIND.function, type]);
-  const memory = [...text('host'), ...text('memory'), KIND.memory, 0, 0];
-  const body = [...list([[...unsigned(exported.locals), I32]]), ...exported.body, OP.end];
-  return Uint8Array.from([
-    ...PREAMBLE,
-    ...section(SECTION.type, types),
-    ...section(SECTION.import, [...functions, memory]),
-    ...section(SECTION.function, [[imports.length]]),
-    ...section(SECTION.export, [[...text(exported.name), KIND.function, imports.length]]),
-    ...section(SECTION.code, [sized(body)]),
-  ]);
-}
-
-function section(id: number, items: Code[]): Code {
-  return [id, ...sized(list(items))];
+  return new Uint8Array(PREAMBLE.concat(...encoded));
 }
 
 function list(items: Code[]): Code {

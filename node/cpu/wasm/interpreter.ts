@@ -1,73 +1,96 @@
 // The interpreter is one WebAssembly function, generated from a core's instruction table. It decodes each word as it
 // fetches it and keeps nothing, so code that a store or DMA changes needs no invalidation.
-import type { AccessSize } from '../../../sim/registers.js';
-import { type Ram, RAM_OFFSET } from '../../memory/ram.js';
-import type { CoreDescription } from '../description.js';
-import { decodeTableOf, EXTENDED_BITS, EXTENDED_MASK, PRIMARY_SHIFT } from '../instructions/decode.js';
+import { type CoreDescription, cyclesOf } from '../description.js';
+import { EXTENDED_BITS, EXTENDED_MASK, PRIMARY_SHIFT } from '../instructions/decode.js';
 import type { Field } from '../instructions/fields.js';
-import type { Emitter, Instruction } from '../instructions/instruction.js';
-import { DECODE_TABLE_OFFSET, Exit, Slot } from '../state.js';
-import { encodeModule } from './encoding.js';
-import { FunctionBuilder, type Label, type Local } from './function.js';
+import { type Emitter, type Instruction, type Unit, UNIT_ENABLES } from '../instructions/instruction.js';
+import { Access } from '../mmu.js';
+import { ENTRY, lookUp, tablesOf } from '../soft-tlb.js';
+import { Exit, LAYOUT, ONE_CYCLE, Slot, Verdict } from '../state.js';
+import { dispatcher, HANDED_BACK } from '../translator/dispatcher.js';
+import { encodeModule, type FunctionSpec, type Type } from './encoding.js';
+import { type Format, FORMATS, FunctionBuilder, type Label, type Local, memoryAt } from './function.js';
 import { type Operand, type Value, valueOf } from './value.js';
 
-/** Serves what is not wholly in RAM. Addresses and values arrive signed. Either call may set `Slot.abandoned`. */
-export interface SlowAccesses {
-  readonly load: (address: number, size: AccessSize) => number;
-  readonly store: (address: number, size: AccessSize, value: number) => void;
+/** What the interpreter needs of its host. Addresses arrive signed. */
+export interface InterpreterHost {
+  /** These three are `CoreMemory`'s. */
+  fetch(pc: number): number;
+  transfer(address: number, bytes: number, access: Access.load | Access.store): void;
+  check(address: number, access: Access): void;
+  /** Control has come to `pc` often enough to be worth translating. */
+  hot(entryTable: number, pc: number): void;
 }
 
-/** Starts instructions while fewer than `cycles` have passed, and always at least one. */
-export type Engine = (cycles: number) => Exit;
+/** Starts instructions while cycles are left. `warmth` is 0 if it is only the end of a run that made `pc` a start. */
+export type Interpreter = (progress: number, warmth: number) => Exit;
+
+export interface InterpreterSpec {
+  readonly core: CoreDescription;
+  /** Most programs use neither, and would pay for compiling them. */
+  readonly units: readonly Unit[];
+  /** How often control comes to an address before that is `hot`. Infinity leaves out all support for the translator. */
+  readonly translateAfter: number;
+}
 
 const IMPORTS = [
-  { name: 'load', parameters: 2 },
-  { name: 'store', parameters: 3 },
+  { name: 'fetch', parameters: 1, results: 1 },
+  { name: 'transfer', parameters: 3, results: 0 },
+  { name: 'check', parameters: 2, results: 0 },
+  { name: 'hot', parameters: 2, results: 0 },
 ];
-const [HOST_LOAD, HOST_STORE] = IMPORTS.keys();
+const [FETCH, TRANSFER, CHECK, HOT, DISPATCH] = [...IMPORTS.keys(), IMPORTS.length];
+const UNREACHABLE_PROGRESS = 0x7fffffff;
 
-/** Boards of one kind share a module, and with it the host's optimised code. */
-const modules = new Map<string, WebAssembly.Module>();
-
-export function createInterpreter(core: CoreDescription, ram: Ram, { load, store }: SlowAccesses): Engine {
-  const key = `${core.name} ${ram.base} ${ram.size}`;
-  const module = modules.get(key) ?? new WebAssembly.Module(new InterpreterEmitter(core, ram).encode());
-  modules.set(key, module);
-  new Uint16Array(ram.memory.buffer, DECODE_TABLE_OFFSET).set(decodeTableOf(core.instructions));
-  return new WebAssembly.Instance(module, { host: { memory: ram.memory, load, store } }).exports.run as Engine;
+export function encodeInterpreter(spec: InterpreterSpec): Uint8Array {
+  const translates = spec.translateAfter !== Infinity;
+  const functions = [...(translates ? [dispatcher(DISPATCH)] : []), new InterpreterEmitter(spec).emit()];
+  return encodeModule({ imports: IMPORTS, hasTable: translates, functions });
 }
 
 class InterpreterEmitter implements Emitter {
-  private readonly code = new FunctionBuilder();
-  private readonly cycleLimit = this.code.local();
-  private readonly cycles = this.code.local();
-  private readonly instructions = this.code.local();
+  readonly core: CoreDescription;
+  private readonly code = new FunctionBuilder(2);
+  private readonly progress = this.code.parameters[0];
+  private readonly warmth = this.code.parameters[1];
+  readonly pc = this.code.local();
+  /** No instruction starts once `progress` is no greater. */
+  private readonly floor = this.code.local();
   private readonly exit = this.code.local();
   private readonly word = this.code.local();
-  readonly pc = this.code.local();
-  private fetch!: Label;
-  private stop!: Label;
+  /** Where the instruction lies in the WebAssembly memory, and where the last one of its stretch does. */
+  private readonly place = this.code.local();
+  private readonly lastPlace = this.code.local();
+  private readonly labels = {} as Record<'arrive' | 'execute' | 'next' | 'stop', Label>;
   private cost = 0;
 
-  constructor(
-    readonly core: CoreDescription,
-    private readonly ram: Ram,
-  ) {}
+  constructor(private readonly spec: InterpreterSpec) {
+    this.core = spec.core;
+  }
 
-  encode(): Uint8Array {
-    const { code } = this;
+  emit(): FunctionSpec {
+    const { code, labels } = this;
     code.assign(this.pc, this.get(Slot.pc));
+    code.assign(this.floor, ONE_CYCLE - 1);
     code.block((stop) => {
-      this.stop = stop;
-      code.loop((fetch) => {
-        this.fetch = fetch;
-        this.emitDispatch();
+      labels.stop = stop;
+      code.loop((arrive) => {
+        labels.arrive = arrive;
+        this.emitArrival();
+        code.loop((execute) => {
+          labels.execute = execute;
+          code.block((next) => {
+            labels.next = next;
+            this.emitDecoding();
+          });
+          this.emitStep();
+        });
       });
     });
     this.saveProgress();
-    code.result(this.exit);
-    const exported = { name: 'run', parameters: 1, locals: code.localCount - 1, body: code.body };
-    return encodeModule({ imports: IMPORTS, exported });
+    this.set(Slot.word, this.word);
+    code.return(this.exit);
+    return code.finish('run', 1);
   }
 
   field({ first, last, signed, shift = 0 }: Field): Value {
@@ -76,41 +99,45 @@ class InterpreterEmitter implements Emitter {
     return (signed ? leftAligned.shiftRightSigned(unused) : leftAligned.shiftRight(unused)).shiftLeft(shift);
   }
 
-  gpr(index: Value): Value {
-    return this.code.load(index.shiftLeft(2), 0);
+  capture(value: Value): Value {
+    return this.code.capture(value);
   }
 
-  setGpr(index: Value, value: Operand): void {
-    this.code.store(index.shiftLeft(2), 0, value);
+  get(slot: Operand, type?: Type): Value {
+    return this.code.load(valueOf(slot).shiftLeft(2), 0, type);
   }
 
-  get(slot: Slot): Value {
-    return this.code.load(0, 4 * slot);
+  set(slot: Operand, value: Operand): void {
+    this.code.store(valueOf(slot).shiftLeft(2), 0, value, valueOf(value).type);
   }
 
-  set(slot: Slot, value: Operand): void {
-    this.code.store(0, 4 * slot, value);
-  }
-
-  load(address: Value, size: AccessSize): Value {
+  load(address: Value, format: Format): Value {
     const { code } = this;
-    const value = code.local();
-    const { index, outside } = this.locate(address, size);
-    code.when(
-      outside,
-      () => code.assign(value, this.callHost(HOST_LOAD, address, size)),
-      () => code.assign(value, code.load(index, RAM_OFFSET, size)),
-    );
-    return value;
+    const place = code.local();
+    this.access(address, Access.load, format, {
+      hit: (found) => code.assign(place, found),
+      miss: (at) => {
+        this.callHost(TRANSFER, [at, FORMATS[format].bytes, Access.load]);
+        code.assign(place, LAYOUT.transfer);
+      },
+    });
+    return code.load(place, 0, format);
   }
 
-  store(address: Value, size: AccessSize, value: Operand): void {
-    const { index, outside } = this.locate(address, size);
-    this.code.when(
-      outside,
-      () => this.callHost(HOST_STORE, address, size, value),
-      () => this.code.store(index, RAM_OFFSET, value, size),
-    );
+  store(address: Value, format: Format, value: Operand): void {
+    const { code } = this;
+    const stored = code.capture(value);
+    this.access(address, Access.store, format, {
+      hit: (place) => code.store(place, 0, stored, format),
+      miss: (at) => {
+        code.store(0, LAYOUT.transfer, stored, format);
+        this.callHost(TRANSFER, [at, FORMATS[format].bytes, Access.store]);
+      },
+    });
+  }
+
+  check(address: Value, access: Access): void {
+    this.access(address, access, 1, { miss: (at) => this.callHost(CHECK, [at, access]) });
   }
 
   when(condition: Value, then: () => void): void {
@@ -129,12 +156,17 @@ class InterpreterEmitter implements Emitter {
     );
   }
 
+  interpretWhen(): void {}
+
   finish(extraCycles: Operand = 0): void {
-    this.complete(this.pc.add(4), extraCycles);
+    this.count(extraCycles);
+    this.code.branch(this.labels.next);
   }
 
   jump(target: Value): void {
-    this.complete(target, this.core.takenBranchCycles);
+    this.code.assign(this.pc, target);
+    this.count(this.core.takenBranchCycles);
+    this.code.branch(this.labels.arrive);
   }
 
   spin(): void {
@@ -144,56 +176,116 @@ class InterpreterEmitter implements Emitter {
 
   leave(exit: Exit): void {
     this.code.assign(this.exit, exit);
-    this.code.branch(this.stop);
+    this.code.branch(this.labels.stop);
   }
 
-  private emitDispatch(): void {
+  /** Control has come to `pc` other than by a step within its stretch. */
+  private emitArrival(): void {
+    const { code, pc } = this;
+    const handedBack = code.capture(0);
+    code.loop((again) => {
+      code.branch(this.labels.stop, this.mayGoOn.isZero());
+      const { entry, distance, missed, place, field } = lookUp(code, Access.fetch, this.get(Slot.fetchContext), pc, 4);
+      code.when(missed, () => {
+        this.callHost(FETCH, [pc], [entry]);
+        code.assign(entry, entry.sub(tablesOf(Access.fetch)));
+        code.assign(distance, field(ENTRY.top).sub(pc.add(4)));
+      });
+      code.assign(this.place, place);
+      code.assign(this.lastPlace, field(ENTRY.host));
+      if (this.spec.translateAfter === Infinity) return;
+      code.when(handedBack.isZero(), () => this.emitEntry(field(ENTRY.entryTable), distance, handedBack, again));
+    });
+  }
+
+  /** Runs the translation that starts here, or else counts the arrival. */
+  private emitEntry(entryTable: Value, distance: Value, handedBack: Local, again: Label): void {
+    const { code, pc, progress } = this;
+    const counter = code.capture(entryTable.add(distance));
+    code.when(memoryAt(counter, 0).greaterThan(-1), () => {
+      const heat = code.capture(memoryAt(counter, 0).add(this.warmth));
+      code.store(counter, 0, heat);
+      code.when(heat.greaterThan(this.spec.translateAfter - 1), () => code.call(HOT, [entryTable, pc]));
+    });
+    code.assign(this.warmth, 1);
+    // A single step is always interpreted: it may have to be made without the soft TLB.
+    code.when(
+      memoryAt(counter, 0)
+        .lessThan(0)
+        .and(progress.greaterThan(2 * ONE_CYCLE - 1)),
+      () => {
+        code.call(DISPATCH, [pc, progress], [pc, progress]);
+        code.assign(handedBack, pc.and(HANDED_BACK));
+        code.assign(pc, pc.and(~HANDED_BACK));
+        code.branch(again);
+      },
+    );
+  }
+
+  private emitDecoding(): void {
     const { code, word } = this;
-    const { index, outside } = this.locate(this.pc, 4);
-    code.when(outside, () => this.leave(Exit.fetchOutsideRam));
-    code.assign(word, code.load(index, RAM_OFFSET));
+    code.assign(word, memoryAt(this.place, 0));
     const key = word.shiftRight(PRIMARY_SHIFT).shiftLeft(EXTENDED_BITS).or(word.and(EXTENDED_MASK));
-    const cases = this.core.instructions.map((instruction) => () => this.emitInstruction(instruction));
-    code.switch(code.load(key.shiftLeft(1), DECODE_TABLE_OFFSET, 2), [...cases, () => this.leave(Exit.illegal)]);
+    const rows = this.core.instructions;
+    const isBuilt = ({ unit }: Instruction): boolean => !unit || this.spec.units.includes(unit);
+    const built = rows.filter(isBuilt);
+    const leaving = [Exit.unitMissing, Exit.illegal].map((exit) => () => this.leave(exit));
+    const choose = (starts: Label[]): void => {
+      const [missing, illegal] = starts.splice(-2);
+      const labels = rows.map((row) => (isBuilt(row) ? starts.shift()! : missing));
+      code.branchTable(memoryAt(key.shiftLeft(1), LAYOUT.decodeTable, 2), [...labels, illegal]);
+    };
+    code.sequence(choose, [...built.map((row) => () => this.emitInstruction(row)), ...leaving]);
   }
 
-  private emitInstruction(instruction: Instruction): void {
-    this.cost = this.core.cycles[instruction.cost];
-    instruction.emit?.(this);
-    if (instruction.perform) this.leave(Exit.perform);
+  private emitInstruction(row: Instruction): void {
+    this.cost = cyclesOf(this.core, row);
+    if (row.unit)
+      this.when(this.get(Slot.msr).and(UNIT_ENABLES[row.unit]).isZero(), () => this.leave(Exit.unavailable));
+    row.emit?.(this);
+    if (row.perform) this.leave(Exit.perform);
     else this.finish();
   }
 
-  private complete(nextPc: Value, extraCycles: Operand): void {
-    this.count(extraCycles);
-    this.code.assign(this.pc, nextPc);
-    this.code.branch(this.fetch, this.cycles.below(this.cycleLimit));
-    this.leave(Exit.completed);
+  private emitStep(): void {
+    const { code, place, labels } = this;
+    code.assign(this.pc, this.pc.add(4));
+    code.branch(labels.stop, this.mayGoOn.isZero());
+    code.assign(place, place.sub(4));
+    code.branch(labels.execute, place.below(this.lastPlace).isZero());
+    code.branch(labels.arrive);
+  }
+
+  private get mayGoOn(): Value {
+    return this.progress.greaterThan(this.floor);
   }
 
   private count(extraCycles: Operand): void {
-    this.code.assign(this.cycles, this.cycles.add(valueOf(extraCycles).add(this.cost)));
-    this.code.assign(this.instructions, this.instructions.add(1));
+    this.code.assign(this.progress, this.progress.sub(valueOf(extraCycles).add(this.cost).mul(ONE_CYCLE).sub(1)));
   }
 
-  /** RAM is stored back to front. An address on either side of it gives an index that is too large. */
-  private locate(address: Value, size: AccessSize): { index: Local; outside: Value } {
-    const index = this.code.capture(valueOf(this.ram.end - size).sub(address));
-    return { index, outside: index.above(this.ram.size - size) };
+  private access(
+    address: Value,
+    access: Access,
+    format: Format,
+    { hit, miss }: { hit?: (place: Value) => void; miss: (address: Value) => void },
+  ): void {
+    const at = this.code.capture(address);
+    const { missed, place } = lookUp(this.code, access, memoryAt(0, 4 * Slot.dataContext), at, FORMATS[format].bytes);
+    this.code.when(missed, () => miss(at), hit && (() => hit(place)));
   }
 
-  /** A device may raise an interrupt or set a timer, so the engine returns once this instruction is complete. */
-  private callHost(hostFunction: number, ...operands: Operand[]): Value {
+  private callHost(hostFunction: number, operands: Operand[], results?: Local[]): void {
+    const { code } = this;
     this.saveProgress();
-    const result = this.code.call(hostFunction, ...operands);
-    this.when(this.get(Slot.abandoned), () => this.leave(Exit.abandoned));
-    this.code.assign(this.cycleLimit, 0);
-    return result;
+    code.call(hostFunction, operands, results);
+    const verdict = this.get(Slot.verdict);
+    code.when(verdict.equals(Verdict.abandoned), () => this.leave(Exit.abandoned));
+    code.assign(this.floor, verdict.choose(UNREACHABLE_PROGRESS, this.floor));
   }
 
   private saveProgress(): void {
     this.set(Slot.pc, this.pc);
-    this.set(Slot.cycles, this.cycles);
-    this.set(Slot.instructions, this.instructions);
+    this.set(Slot.progress, this.progress);
   }
 }

@@ -1,6 +1,6 @@
 // Expected values are from chapters 3, 4, 6 and 9 of the MPC850 manual.
 import { describe, expect, test } from 'vitest';
-import { Slot, SPR } from '../../../node/cpu/state.js';
+import { SPR } from '../../../node/cpu/state.js';
 import { NEVER } from '../../../sim/time.js';
 import { assemble, encode } from './assemble.js';
 import { RAM_BYTES, rig, START } from './rig.js';
@@ -116,13 +116,15 @@ describe('registers', () => {
 
 describe('what the public vectors leave out', () => {
   test.each(['divw. r5, r3, r0', 'divw. r5, r3, r4'])('%s gives 0x80000000 and LT', (code) => {
-    const { r } = rig(`set r3, 0x80000000; addi r4, r0, -1; ${code}`).run();
-    expect([r[5], r[Slot.cr]]).toEqual([0x80000000, 0x80000000]);
+    const { r, cpu } = rig(`set r3, 0x80000000; addi r4, r0, -1; ${code}`).run();
+    expect([r[5], cpu.cr]).toEqual([0x80000000, 0x80000000]);
   });
 
   test('stwcx. stores once for each lwarx, whatever the address', () => {
-    const { r, ram } = rig(`set r3, 0x8000; lwarx r4, r0, r0; stwcx. r30, r0, r3; mfcr r5; stwcx. r31, r0, r3`).run();
-    expect([ram.read(0x8000, 4), r[5], r[Slot.cr]]).toEqual([0xe0000000, 0x20000000, 0]);
+    const { r, ram, cpu } = rig(
+      `set r3, 0x8000; lwarx r4, r0, r0; stwcx. r30, r0, r3; mfcr r5; stwcx. r31, r0, r3`,
+    ).run();
+    expect([ram.read(0x8000, 4), r[5], cpu.cr]).toEqual([0xe0000000, 0x20000000, 0]);
   });
 
   test('dcbz clears the 16 bytes of a line', () => {

@@ -1,7 +1,6 @@
 // The public integer vectors. Their README says how each row is set up.
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { Slot } from '../../../node/cpu/state.js';
 import { needShared } from '../../support/needs.js';
 import { encode, rowOf } from './assemble.js';
 import { rig, START } from './rig.js';
@@ -11,12 +10,12 @@ const { cpu, ram, r } = rig('');
 function execute(word, a, b, xer) {
   ram.write(START, 4, word);
   r.set([a, b], 3);
-  r[Slot.cr] = 0;
-  r[Slot.xer] = xer;
+  cpu.cr = 0;
+  cpu.xer = xer;
   cpu.pc = START;
   cpu.run(cpu.clock.cycles + 1);
   expect(cpu.pc).toBe(START + 4);
-  return { result: r[3], cr: r[Slot.cr], xer: r[Slot.xer] };
+  return { result: r[3], cr: cpu.cr, xer: cpu.xer };
 }
 
 /** The quotient, and so CR0's LT, GT and EQ, are undefined. XER and CR0[SO] are not. */

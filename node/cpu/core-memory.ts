@@ -1,0 +1,214 @@
+// The accesses that miss the soft TLB: translation, watchpoints, little-endian mode and the way to devices.
+import type { AccessSize } from '../../sim/registers.js';
+import type { Ram } from '../memory/ram.js';
+import type { Cpu } from './cpu.js';
+import { type DeviceAccesses, Interruption } from './device-accesses.js';
+import { Access, alignDown, type Fault, PAGE_BYTES, type Translation, type Watch } from './mmu.js';
+import { contextOf, EMPTY_CONTEXT, SoftTlb, type Stretch } from './soft-tlb.js';
+import { LAYOUT, MSR, Slot, Verdict } from './state.js';
+import { CodeCache, NO_ENTRIES } from './translator/code-cache.js';
+
+/** No MMU tells smaller blocks apart. */
+const SMALLEST_BLOCK = 1024;
+const DOUBLEWORD = 8;
+
+/** Bytes of one access that are translated together. `at` is the offset of the last of them in the transfer area. */
+interface Part {
+  readonly address: number;
+  readonly bytes: number;
+  readonly at: number;
+}
+
+export class CoreMemory {
+  readonly code: CodeCache;
+  /** Why the last instruction was abandoned, unless a device was the cause. */
+  fault?: Fault;
+  /** Counts whatever makes one turn of a loop unlike the next, apart from registers and RAM. */
+  upsets = 0;
+  private readonly tlb: SoftTlb;
+  private readonly ram: Ram;
+  private readonly transferArea: DataView;
+  private readonly watches = new Set<Watch>();
+  private seesEveryAccess = false;
+  private isLittleEndian = false;
+
+  constructor(
+    private readonly cpu: Cpu,
+    private readonly devices: DeviceAccesses,
+    /** Brings the core's clock up to the instruction in progress. */
+    private readonly catchUp: () => void,
+  ) {
+    this.ram = cpu.ram;
+    this.tlb = new SoftTlb(this.ram.memory);
+    this.code = new CodeCache(cpu.core, this.ram, this.tlb, cpu.options.translateAfter);
+    this.transferArea = new DataView(this.ram.memory.buffer, LAYOUT.transfer);
+  }
+
+  /** Forgets the translations of one 4 KiB page, in every segment. */
+  forgetPage(address: number): void {
+    this.upsets++;
+    this.tlb.forgetPage(address);
+  }
+
+  forgetAll(): void {
+    this.upsets++;
+    this.tlb.forgetAll();
+  }
+
+  addWatch(watch: Watch): void {
+    this.watches.add(watch);
+    this.forgetAll();
+  }
+
+  removeWatch(watch: Watch): void {
+    if (this.watches.delete(watch)) this.forgetAll();
+  }
+
+  /** While it holds, no store escapes `Ram.writes`. */
+  seeEveryAccess(sees: boolean): void {
+    this.seesEveryAccess = sees;
+    this.followMsr();
+  }
+
+  /** Must be called whenever MSR changes. */
+  followMsr(): void {
+    const { msr, registers } = this.cpu;
+    if (this.isLittleEndian !== ((msr & MSR.LE) !== 0)) this.forgetAll();
+    this.isLittleEndian = (msr & MSR.LE) !== 0;
+    registers[Slot.fetchContext] = contextOf(msr, 'fetch');
+    registers[Slot.dataContext] = this.seesEveryAccess ? EMPTY_CONTEXT : contextOf(msr, 'data');
+  }
+
+  /** Where a debugger finds a byte in RAM. It has no side effects. */
+  peek(address: number, access: Access.fetch | Access.load = Access.load): number | undefined {
+    const physical = this.cpu.mmu.peek(this.isLittleEndian ? (address ^ 7) >>> 0 : address, access);
+    return physical !== undefined && this.ram.holds(physical, 1) ? physical : undefined;
+  }
+
+  // What the interpreter calls. Each leaves its verdict in the state.
+
+  /** Returns the address of a soft TLB entry that holds `pc`. */
+  fetch(pc: number): number {
+    const { ram, cpu } = this;
+    const translation = this.admit(pc, 4, Access.fetch);
+    if (!translation) return 0;
+    const physical = translation.physical + (this.isLittleEndian ? 4 - 2 * (pc & 4) : 0);
+    if (!ram.holds(physical, 4)) {
+      this.abandon(() => cpu.raiseFetchError());
+      return 0;
+    }
+    const stretch = this.stretchAround(pc, translation, Access.fetch);
+    if (!stretch) return this.tlb.loneFetch(pc, ram.placeOf(physical + 3), NO_ENTRIES);
+    const isWholePage = stretch.end - stretch.start === PAGE_BYTES;
+    const entries = isWholePage
+      ? this.code.entriesOf(stretch.start, alignDown(physical, PAGE_BYTES), cpu.msr)
+      : NO_ENTRIES;
+    const host = ram.placeOf(physical + stretch.end - 1 - pc);
+    return this.tlb.fill(Access.fetch, contextOf(cpu.msr, 'fetch'), stretch, host, entries);
+  }
+
+  /** Moves a value between the transfer area and memory. Nothing moves unless all of it may. */
+  transfer(address: number, bytes: number, access: Access.load | Access.store): void {
+    const { cpu } = this;
+    if (this.isLittleEndian && address % bytes !== 0 && !cpu.core.misalignsLittleEndian) {
+      return this.abandon(() => cpu.raiseForAccess('misaligned access', address));
+    }
+    const parts = this.partsOf(address, bytes);
+    const translations: Translation[] = [];
+    for (const part of parts) {
+      const translation = this.admit(part.address, part.bytes, access);
+      if (!translation) return;
+      translations.push(translation);
+    }
+    const inRam = parts.every((part, index) => this.ram.holds(translations[index].physical, part.bytes));
+    if (!inRam) this.catchUp();
+    parts.forEach((part, index) => this.move(part, translations[index].physical, access, inRam));
+    if (inRam) return this.remember(parts[0].address, translations[0], access);
+    this.upsets++;
+    const isWhole = this.devices.interruption === Interruption.none;
+    cpu.registers[Slot.verdict] = isWhole ? Verdict.reachedDevice : Verdict.abandoned;
+  }
+
+  /** Asks whether an instruction may go on. */
+  check(address: number, access: Access): void {
+    const translation = this.admit(address, 1, access);
+    if (translation) this.remember(address, translation, access);
+  }
+
+  private admit(address: number, bytes: number, access: Access): Translation | undefined {
+    this.cpu.registers[Slot.verdict] = Verdict.done;
+    const translation = this.cpu.mmu.translate(address, access);
+    if (typeof translation === 'function') return void this.abandon(translation);
+    for (const watch of this.watchesOf(access)) {
+      if (address >= watch.end || address + bytes <= watch.start) continue;
+      this.upsets++;
+      const fault = watch.onHit(address, access);
+      if (fault) return void this.abandon(fault);
+    }
+    return translation;
+  }
+
+  private abandon(fault: Fault): void {
+    this.fault = fault;
+    this.cpu.registers[Slot.verdict] = Verdict.abandoned;
+  }
+
+  private watchesOf(access: Access): Watch[] {
+    if (this.watches.size === 0) return [];
+    return [...this.watches].filter(({ accesses }) => (accesses as readonly Access[]).includes(access));
+  }
+
+  /** Little-endian mode leaves bytes where they are, and changes the last three bits of their addresses. */
+  private partsOf(address: number, bytes: number): Part[] {
+    if (this.isLittleEndian) {
+      if (bytes <= DOUBLEWORD && address % bytes === 0) {
+        return [{ address: (address ^ (DOUBLEWORD - bytes)) >>> 0, bytes, at: 0 }];
+      }
+      return Array.from({ length: bytes }, (_, at) => ({ address: ((address + at) ^ 7) >>> 0, bytes: 1, at }));
+    }
+    const first = SMALLEST_BLOCK - (address % SMALLEST_BLOCK);
+    if (bytes <= first) return [{ address, bytes, at: 0 }];
+    return [
+      { address, bytes: first, at: bytes - first },
+      { address: (address + first) >>> 0, bytes: bytes - first, at: 0 },
+    ];
+  }
+
+  private move({ bytes, at }: Part, physical: number, access: Access, inRam: boolean): void {
+    const { ram, devices, transferArea } = this;
+    for (let left = bytes; left > 0;) {
+      const [address, size]: [number, AccessSize] = [physical + bytes - left, left >= 4 ? 4 : left >= 2 ? 2 : 1];
+      left -= size;
+      if (access === Access.load) {
+        const value = inRam ? ram.read(address, size) : devices.access(address, size);
+        for (let i = 0; i < size; i++) transferArea.setUint8(at + left + i, value >>> (8 * i));
+      } else {
+        const value = (transferArea.getUint32(at + left, true) & (-1 >>> (32 - 8 * size))) >>> 0;
+        if (!inRam) devices.access(address, size, value);
+        else if (ram.read(address, size) !== value) ram.write(address, size, value);
+      }
+    }
+  }
+
+  private remember(address: number, translation: Translation, access: Access): void {
+    const stretch = this.stretchAround(address, translation, access);
+    if (!stretch) return;
+    const host = this.ram.placeOf(translation.physical + stretch.end - 1 - address);
+    this.tlb.fill(access, contextOf(this.cpu.msr, 'data'), stretch, host);
+  }
+
+  /** The longest stretch around an address in which accesses like this one need nothing from the host. */
+  private stretchAround(address: number, { physical, bytes }: Translation, access: Access): Stretch | undefined {
+    if (this.isLittleEndian) return undefined;
+    const block = Math.min(bytes, PAGE_BYTES);
+    const plain =
+      access === Access.store ? this.code.dataAround(physical) : { start: this.ram.base, end: this.ram.end };
+    let start = Math.max(alignDown(address, block), address + plain.start - physical);
+    let end = Math.min(alignDown(address, block) + block, address + plain.end - physical);
+    for (const watch of this.watchesOf(access)) {
+      if (watch.end <= address) start = Math.max(start, watch.end);
+      else end = Math.min(end, watch.start);
+    }
+    return start <= address && address < end ? { start, end } : undefined;
+  }
+}

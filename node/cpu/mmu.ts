@@ -1,0 +1,57 @@
+// What the engine asks of a core's memory management.
+
+export enum Access {
+  fetch,
+  load,
+  store,
+  /** The instructions below ask in this way before they load or store, since a page's attributes may forbid them. */
+  loadAndReserve,
+  storeConditional,
+  /** `dcbz` */
+  zeroLine,
+  /** `dcbf`, `dcbst` and `icbi`, which move nothing. */
+  flushLine,
+}
+
+/** Takes an exception. It is called once the instruction has been given up, with the PC at that instruction. */
+export type Fault = () => void;
+
+export interface Translation {
+  /** May have 36 bits. */
+  readonly physical: number;
+  /** The size of the aligned block of effective addresses that is mapped and protected alike: at least 1024. */
+  readonly bytes: number;
+}
+
+/**
+ * Translations are remembered for each kind of access and each setting of MSR[IR], MSR[DR] and MSR[PR]. So whenever an
+ * answer could change for another reason, the MMU must call `forgetPage` or `forgetAll` of `Cpu.memory`. And since
+ * the engines forget at different times, asking again for an answer that still holds must change nothing.
+ */
+export interface Mmu {
+  /** Asked with translation off too. */
+  translate(address: number, access: Access): Translation | Fault;
+  /** The physical address for a debugger or a semihosting call: without protection, and without any side effect. */
+  peek(address: number, access: Access.fetch | Access.load): number | undefined;
+}
+
+export const PAGE_BYTES = 4096;
+
+export const NO_MMU: Mmu = {
+  translate: (address) => ({ physical: address, bytes: PAGE_BYTES }),
+  peek: (address) => address,
+};
+
+/** A breakpoint or watchpoint, of the core or of a debugger. */
+export interface Watch {
+  /** Effective addresses, up to but without `end`. */
+  readonly start: number;
+  readonly end: number;
+  readonly accesses: readonly (Access.fetch | Access.load | Access.store)[];
+  /** Called after translation, and before an access that touches the range. A fault takes the place of the access. */
+  onHit(address: number, access: Access): Fault | undefined;
+}
+
+export function alignDown(address: number, bytes: number): number {
+  return address - (address % bytes);
+}

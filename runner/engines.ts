@@ -1,0 +1,9 @@
+import { InputError } from '../sim/errors.js';
+
+export const ENGINES = ['translator', 'interpreter'] as const;
+export type EngineName = (typeof ENGINES)[number];
+
+export function interprets(engine: EngineName = 'translator'): boolean {
+  if (!ENGINES.includes(engine)) throw new InputError(`engine must be ${ENGINES.join(' or ')}, not "${engine}"`);
+  return engine === 'interpreter';
+}
