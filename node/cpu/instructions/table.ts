@@ -1,4 +1,4 @@
-import { FLOAT_INSTRUCTIONS, GRAPHICS_INSTRUCTIONS } from '../float/table.js';
+import { FLOAT_INSTRUCTIONS, GRAPHICS_INSTRUCTIONS, SQUARE_ROOT_INSTRUCTIONS } from '../float/table.js';
 import { VECTOR_INSTRUCTIONS } from '../vector/table.js';
 import { ARITHMETIC } from './arithmetic.js';
 import { BRANCHES } from './branch.js';
@@ -15,5 +15,6 @@ export const ALL_INSTRUCTIONS: readonly Instruction[] = [
   BASE_INSTRUCTIONS,
   FLOAT_INSTRUCTIONS,
   GRAPHICS_INSTRUCTIONS,
+  SQUARE_ROOT_INSTRUCTIONS,
   VECTOR_INSTRUCTIONS,
 ].flat();
