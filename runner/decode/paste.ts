@@ -1,5 +1,5 @@
 // From text, as a waveform viewer or a log gives it, to bytes and their K flags.
-import { show } from '../scenario/spelling.js';
+import { show } from '../../sim/spelling.js';
 
 export interface PastedLine {
   /** From 1. */

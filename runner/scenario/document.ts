@@ -3,7 +3,7 @@ import { isAlias, isMap, isNode, isScalar, isSeq, LineCounter, type Pair, parseD
 import { InputError } from '../../sim/errors.js';
 import { LIMITS, MIB } from './limits.js';
 import { type Locator, type Part, type Path, placed, type Position } from './problems.js';
-import { show } from './spelling.js';
+import { show } from '../../sim/spelling.js';
 
 const TOO_DEEP = `values are nested more than ${LIMITS.nesting} deep`;
 

@@ -8,7 +8,7 @@ import type { EndpointConfig, ExampleTransaction, InitiatorConfig, NodeConfig } 
 import type { NamedNode } from './nodes.js';
 import { lookUp, type Path, Problem, type Problems, refuseKeys } from './problems.js';
 import type { LinkEntry } from './schema.js';
-import { alternatives } from './spelling.js';
+import { alternatives } from '../../sim/spelling.js';
 
 type InitiatorEntry = NonNullable<NonNullable<NamedNode['example']>['initiator']>;
 

@@ -9,7 +9,7 @@ import { toSeconds } from '../../sim/time.js';
 import type { ExpectationReport, Report, StopReason } from '../report.js';
 import { compilePattern, parsePattern, parseText } from './operand.js';
 import { hasUnit, parseNumber, parseRate, parseTime } from './quantities.js';
-import { alternatives, show, unknown } from './spelling.js';
+import { alternatives, show, unknown } from '../../sim/spelling.js';
 import { parseBits } from './step-schema.js';
 
 const OPERATORS = ['==', '!=', '<', '<=', '>', '>=', 'contains', 'matches'] as const;

@@ -8,7 +8,7 @@ import { deviceOf, TYPE_NAMES } from './links.js';
 import { lookUp, type Path, Problem, Problems, refuseKeys } from './problems.js';
 import { writeTime } from './quantities.js';
 import { type FaultEntry, LIVE_FAULT_SCHEMA } from './schema.js';
-import { alternatives, unknown } from './spelling.js';
+import { alternatives, unknown } from '../../sim/spelling.js';
 
 const TARGETS = ['link', 'node', 'switch'] as const;
 const PARAMETERS = ['from', 'rate', 'burst', 'lane', 'match', 'count', 'probability', 'by', 'jitter'] as const;

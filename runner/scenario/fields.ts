@@ -5,7 +5,7 @@ import { END_OF_TIME, type Ticks } from '../../sim/time.js';
 import { LIMITS } from './limits.js';
 import { type Path, Problem, type Problems } from './problems.js';
 import { parseNumber, parseTime, writeTime, type Written } from './quantities.js';
-import { alternatives, show, unknown } from './spelling.js';
+import { alternatives, show, unknown } from '../../sim/spelling.js';
 
 export type Field<T> = z.ZodType<T>;
 

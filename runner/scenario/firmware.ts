@@ -6,7 +6,7 @@ import { InputError } from '../../sim/errors.js';
 import { packagePath } from '../../sim/package-path.js';
 import { readUserFile } from './files.js';
 import { LIMITS } from './limits.js';
-import { unknown } from './spelling.js';
+import { unknown } from '../../sim/spelling.js';
 
 const BUILTIN_PREFIX = 'builtin:';
 

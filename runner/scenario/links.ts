@@ -8,7 +8,7 @@ import { LIMITS } from './limits.js';
 import type { NamedNode } from './nodes.js';
 import { type Path, Problem, type Problems, refuseKeys } from './problems.js';
 import type { LinkEntry, SwitchEntry } from './schema.js';
-import { show, unknown } from './spelling.js';
+import { show, unknown } from '../../sim/spelling.js';
 import type { Wiring } from './topology.js';
 
 export type LinkType = LinkPlan['type'];

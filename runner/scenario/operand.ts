@@ -1,7 +1,7 @@
 // The text and patterns on the right of an expectation.
 import { setFlagsFromString } from 'node:v8';
 import { InputError, messageOf } from '../../sim/errors.js';
-import { show } from './spelling.js';
+import { show } from '../../sim/spelling.js';
 
 const ESCAPES: Record<string, string> = { n: '\n', r: '\r', t: '\t', '"': '"', '\\': '\\' };
 

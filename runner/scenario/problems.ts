@@ -1,6 +1,6 @@
 // Collects what is wrong with a scenario, so that one error can list it all with file, line and column.
 import { InputError } from '../../sim/errors.js';
-import { show, unknown } from './spelling.js';
+import { show, unknown } from '../../sim/spelling.js';
 
 /** The keys and list positions that lead to a value in the file. */
 export type Path = readonly (string | number)[];

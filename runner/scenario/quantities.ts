@@ -2,7 +2,7 @@
 import { InputError } from '../../sim/errors.js';
 import { MICROSECOND, MILLISECOND, NANOSECOND, SECOND, type Ticks } from '../../sim/time.js';
 import { GIB, KIB, MIB } from './limits.js';
-import { show } from './spelling.js';
+import { show } from '../../sim/spelling.js';
 
 export type Written = string | number;
 

@@ -34,7 +34,7 @@ import {
 } from './fields.js';
 import { LIMITS } from './limits.js';
 import { parseBytes, parseRate, parseTime, writeBytes, writeTime, type Written } from './quantities.js';
-import { nearest, show } from './spelling.js';
+import { nearest, show } from '../../sim/spelling.js';
 import { STEPS_SCHEMA } from './step-schema.js';
 
 function parseDuration(written: Written): Ticks {

@@ -7,7 +7,7 @@ import { faultInName, integer, list, mapping, parseInteger, scalar, text, time, 
 import { LIMITS } from './limits.js';
 import type { Written } from './quantities.js';
 import { NAMED_REGISTERS } from './register-names.js';
-import { unknown } from './spelling.js';
+import { unknown } from '../../sim/spelling.js';
 
 const LAST_OFFSET = 0xff_fffc;
 const MOST_COPIES = 32;

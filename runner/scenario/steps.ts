@@ -6,7 +6,7 @@ import type { NodeConfig, StepCopy } from '../../proto/wire/messages.js';
 import { hex } from '../../sim/registers.js';
 import type { Ticks } from '../../sim/time.js';
 import { lookUp, type Path, Problem, type Problems, refuseKeys } from './problems.js';
-import { alternatives, unknown } from './spelling.js';
+import { alternatives, unknown } from '../../sim/spelling.js';
 import type { StepEntry } from './step-schema.js';
 import { type Device, isNode, StepTargets } from './step-targets.js';
 

@@ -10,7 +10,7 @@ import { checkIdFits, type NamedNode } from './nodes.js';
 import { type Path, Problem, type Problems, refuseKeys } from './problems.js';
 import { Router } from './routes.js';
 import type { SwitchEntry } from './schema.js';
-import { show, unknown } from './spelling.js';
+import { show, unknown } from '../../sim/spelling.js';
 
 const DEFAULT_PORTS = 8;
 const DEFAULT_QUEUE = 64;

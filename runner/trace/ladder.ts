@@ -3,7 +3,7 @@ import { InputError } from '../../sim/errors.js';
 import { packagePath } from '../../sim/package-path.js';
 import { MICROSECOND, type Ticks } from '../../sim/time.js';
 import { parseTime } from '../scenario/quantities.js';
-import { unknown } from '../scenario/spelling.js';
+import { unknown } from '../../sim/spelling.js';
 import { labelOf } from './labels.js';
 import { type CapturedRecord, CaptureReader, type Interface } from './reader.js';
 
