@@ -1,30 +1,16 @@
 // Packets per CPU second, of the whole process, beside ns-3. docs/performance.md has the figures.
-import { execFileSync, spawnSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { packagePath } from '../dist/sim/package-path.js';
-import { inTurns, ring, runSections } from './support.js';
+import { folder, inTurns, measure, ring, runScenario } from './support.js';
 
 const PACKETS = 1_000_000;
 const TURNS = 5;
 const turnsFor = (packets) => (packets > PACKETS ? 3 : TURNS);
-const folder = mkdtempSync(join(tmpdir(), 'riolab-'));
-process.on('exit', () => rmSync(folder, { recursive: true }));
-
-/** Runs a program under GNU time. */
-function measure(...command) {
-  const { status, stdout, stderr, error } = spawnSync('time', ['-f', '%U %S %M', ...command], { encoding: 'utf8' });
-  if (status !== 0) throw new Error(`${command[0]} failed: ${error?.message ?? stderr}`);
-  const [user, system, kilobytes] = stderr.trim().split('\n').at(-1).split(' ').map(Number);
-  return { stdout, seconds: user + system, megabytes: kilobytes / 1000 };
-}
 
 function riolab(scenario) {
-  const [file, report] = [join(folder, 'scenario.json'), join(folder, 'report.json')];
-  writeFileSync(file, JSON.stringify({ duration: '1s', ...scenario }));
-  const cost = measure(process.execPath, packagePath('dist/cli/main.js'), 'run', file, '--report', report);
-  const { flows, links } = JSON.parse(readFileSync(report, 'utf8'));
+  const { report, ...cost } = runScenario({ duration: '1s', ...scenario });
+  const { flows, links } = report;
   const sum = (items, count) => Object.values(items).reduce((total, item) => total + count(item), 0);
   const delivered = sum(flows, (flow) => flow.delivered);
   if (delivered !== sum(scenario.flows, (flow) => flow.count)) throw new Error('not every packet was delivered');
@@ -100,4 +86,4 @@ async function scale() {
   console.log(`  a packet and hop: ${costs}, ratio ${(many / few).toFixed(2)}, in ${Math.round(megabytes)} MB`);
 }
 
-await runSections({ peer, noise, scale });
+export const sections = { peer, noise, scale };

@@ -1,6 +1,29 @@
 // What the benchmarks share. They run against the build in dist/.
-import { cpus } from 'node:os';
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpus, tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { parseScenario } from '../dist/runner/index.js';
+import { packagePath } from '../dist/sim/package-path.js';
+
+export const folder = mkdtempSync(join(tmpdir(), 'riolab-'));
+process.on('exit', () => rmSync(folder, { recursive: true }));
+
+/** Runs a program under GNU time. */
+export function measure(...command) {
+  const { status, stdout, stderr, error } = spawnSync('time', ['-f', '%U %S %M', ...command], { encoding: 'utf8' });
+  if (status !== 0) throw new Error(`${command[0]} failed: ${error?.message ?? stderr}`);
+  const [user, system, kilobytes] = stderr.trim().split('\n').at(-1).split(' ').map(Number);
+  return { stdout, seconds: user + system, megabytes: kilobytes / 1000 };
+}
+
+export const measureRiolab = (...args) => measure(process.execPath, packagePath('dist/cli/main.js'), ...args);
+
+export function runScenario(scenario) {
+  const [file, report] = [join(folder, 'scenario.json'), join(folder, 'report.json')];
+  writeFileSync(file, JSON.stringify(scenario));
+  return { ...measureRiolab('run', file, '--report', report), report: JSON.parse(readFileSync(report, 'utf8')) };
+}
 
 export const scenarioOf = (data) => parseScenario(JSON.stringify(data));
 

@@ -1,0 +1,5 @@
+import { sections as instructions } from './instructions.js';
+import { sections as packets } from './packets.js';
+import { runSections } from './support.js';
+
+await runSections({ ...instructions, ...packets });
