@@ -2,6 +2,7 @@
 import { Command, CommanderError } from 'commander';
 import { InputError, messageOf } from '../runner/errors.js';
 import { VERSION } from '../runner/version.js';
+import { followFirstProcess, mustRestart, restart } from './address-space.js';
 import { addCheck } from './commands/check.js';
 import { addCompose } from './commands/compose.js';
 import { addConsole } from './commands/console.js';
@@ -18,6 +19,8 @@ import { addStatus } from './commands/status.js';
 import { addTrace } from './commands/trace.js';
 import { EXIT } from './exit-codes.js';
 import { printable } from './output/format.js';
+
+const RUNS_BOARDS = ['run', 'node', 'exec'];
 
 const program = new Command('riolab')
   .description('A deterministic RapidIO and Ethernet fabric simulator with emulated PowerPC boards')
@@ -46,7 +49,9 @@ process.on('uncaughtException', (error) => {
 });
 
 try {
-  await program.parseAsync();
+  followFirstProcess();
+  if (RUNS_BOARDS.includes(process.argv[2]) && mustRestart()) process.exitCode = await restart();
+  else await program.parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? EXIT.passed : EXIT.badInput;
   else if (error instanceof InputError) {

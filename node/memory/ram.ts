@@ -7,6 +7,16 @@ const WASM_PAGE_BYTES = 0x10000;
 /** Where guest RAM starts in the WebAssembly memory. The bytes below belong to the core (`cpu/state.ts`). */
 export const RAM_OFFSET = 0x600000;
 
+function allocate(bytes: number): WebAssembly.Memory {
+  const pages = Math.ceil(bytes / WASM_PAGE_BYTES);
+  try {
+    return new WebAssembly.Memory({ initial: pages, maximum: pages });
+  } catch (cause) {
+    const advice = "where address space is limited, Node's option --disable-wasm-trap-handler needs far less";
+    throw new Error(`the host refused the memory for a board; ${advice}`, { cause });
+  }
+}
+
 /**
  * Guest RAM. It is stored back to front, so that one little-endian host access reads a big-endian value at any
  * alignment. Only this class and the core's engine know that.
@@ -24,8 +34,7 @@ export class Ram implements DmaBus {
     readonly size: number,
     readonly base = 0,
   ) {
-    const pages = Math.ceil((RAM_OFFSET + size) / WASM_PAGE_BYTES);
-    this.memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
+    this.memory = allocate(RAM_OFFSET + size);
     this.bytes = new Uint8Array(this.memory.buffer, RAM_OFFSET, size);
     this.view = new DataView(this.memory.buffer, RAM_OFFSET, size);
   }
