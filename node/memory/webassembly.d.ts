@@ -6,8 +6,6 @@ declare namespace WebAssembly {
   }
   class Table {
     constructor(descriptor: { element: 'anyfunc'; initial: number });
-    readonly length: number;
-    grow(delta: number): number;
     set(index: number, value: unknown): void;
   }
   class Module {

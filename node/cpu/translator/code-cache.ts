@@ -9,7 +9,7 @@ import { LAYOUT } from '../state.js';
 import { encodeModule } from '../wasm/encoding.js';
 import { entryWord } from './dispatcher.js';
 import { translateRegion } from './region-emitter.js';
-import { type Block, endOf, findRegions, type PageView } from './regions.js';
+import { type Block, endOf, findRegion, type PageView } from './regions.js';
 
 /** Translating an instruction costs about as much as interpreting it some thousands of times. */
 export const TRANSLATE_AFTER = 2000;
@@ -18,9 +18,9 @@ export const NO_ENTRIES = LAYOUT.entryTables;
 
 const PAGE_WORDS = PAGE_BYTES / 4;
 const MOST_PAGES = (RAM_OFFSET - LAYOUT.entryTables) / PAGE_BYTES - 1;
-const MOST_REGIONS = 8192;
 /** What the host spends on translations, as measured: machine code of both its tiers, and its bookkeeping. */
 const HOST_BYTES = { module: 50_000, instruction: 300, most: 20e6 };
+const MOST_REGIONS = HOST_BYTES.most / HOST_BYTES.module + 1;
 const MOST_DOUBLINGS = 10;
 
 /** A physical page as it runs at one effective address, with one kind of data translation. */
@@ -68,7 +68,7 @@ export class CodeCache {
   ) {
     this.words = new Int32Array(ram.memory.buffer, 0, RAM_OFFSET / 4);
     if (translateAfter === Infinity) return;
-    this.table = new WebAssembly.Table({ element: 'anyfunc', initial: 0 });
+    this.table = new WebAssembly.Table({ element: 'anyfunc', initial: MOST_REGIONS });
     ram.onWrite = (address, length) => this.onWrite(address, length);
   }
 
@@ -119,18 +119,18 @@ export class CodeCache {
       wordAt: (address) => ram.read(page.frame.start + address - page.start, 4),
       heatAt: (address) => this.words[this.indexOf(page, address)],
     };
-    const regions = findRegions(core, view, this.translateAfter / 8);
-    const functions = regions.map((blocks, index) => translateRegion(`${index}`, core, blocks, page.dataContext));
+    const blocks = findRegion(core, view, this.translateAfter / 8);
+    const slot = this.freeSlots.pop() ?? this.slotsMade++;
+    const bytes = encodeModule({ functions: [translateRegion(core, blocks, { ...page, slot })] });
     try {
-      const module = new WebAssembly.Module(encodeModule({ functions }));
-      const { exports } = new WebAssembly.Instance(module, { host: { memory: ram.memory } });
-      regions.forEach((blocks, index) => this.install(page, blocks, exports[index]));
+      const instance = new WebAssembly.Instance(new WebAssembly.Module(bytes), { host: { memory: ram.memory } });
+      this.install(page, blocks, slot, instance.exports.region);
     } catch (error) {
       // The host has refused memory. The interpreter gives the same results.
       if (!(error instanceof RangeError)) throw error;
       this.wasRefused = true;
     }
-    const instructions = regions.flat().reduce((sum, { steps }) => sum + steps.length, 0);
+    const instructions = blocks.reduce((sum, { steps }) => sum + steps.length, 0);
     const hostBytes = HOST_BYTES.module + instructions * HOST_BYTES.instruction;
     page.hostBytes += hostBytes;
     counts.hostBytes += hostBytes;
@@ -140,11 +140,8 @@ export class CodeCache {
     this.makeRoom(page);
   }
 
-  private install(page: CodePage, blocks: Block[], region: unknown): void {
-    const table = this.table!;
-    if (this.freeSlots.length === 0 && this.slotsMade === table.length) table.grow(Math.max(table.length, 64));
-    const slot = this.freeSlots.pop() ?? this.slotsMade++;
-    table.set(slot, region);
+  private install(page: CodePage, blocks: Block[], slot: number, region: unknown): void {
+    this.table!.set(slot, region);
     page.slots.push(slot);
     const translated = (page.frame.translated ??= new Uint8Array(PAGE_WORDS));
     blocks.forEach((block, number) => {
@@ -157,7 +154,7 @@ export class CodeCache {
   private makeRoom(newest: CodePage): void {
     this.pages.delete(newest.key);
     this.pages.set(newest.key, newest);
-    while (this.counts.hostBytes > HOST_BYTES.most || this.slotsMade - this.freeSlots.length > MOST_REGIONS) {
+    while (this.counts.hostBytes > HOST_BYTES.most) {
       const oldest = this.oldestPage((page) => page.hostBytes > 0);
       this.dropTranslations(oldest);
       this.counts.evictions++;

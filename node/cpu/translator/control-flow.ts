@@ -1,6 +1,7 @@
 // Lays out a region's blocks in WebAssembly's nested form. A backward branch makes a loop, and a forward one leaves a
 // WebAssembly block. Any block may be entered from outside, so a loop of several begins by asking which one is meant.
 import type { FunctionBuilder, Label, Local } from '../wasm/function.js';
+import type { Value } from '../wasm/value.js';
 import type { Block } from './regions.js';
 
 /** Blocks by number. */
@@ -14,8 +15,9 @@ export class ControlFlow {
   private readonly numbers: Map<number, number>;
   /** By block: the last block of the loop that it heads. */
   private readonly loopEnds: (number | undefined)[] = [];
-  /** By block: how to get there from the code being emitted. */
-  private readonly routes: { label: Label; asksWhich: boolean }[] = [];
+  /** By block: the direct way there from the code being emitted. A call backwards has none. */
+  private readonly routes: ({ label: Label; asksWhich: boolean } | undefined)[] = [];
+  private entrance!: Label;
 
   constructor(
     private readonly code: FunctionBuilder,
@@ -29,17 +31,26 @@ export class ControlFlow {
   }
 
   emit(): void {
-    this.emitSpan({ first: 0, last: this.blocks.length - 1, isLoop: false });
+    this.code.loop((entrance) => {
+      this.entrance = entrance;
+      this.emitSpan({ first: 0, last: this.blocks.length - 1, isLoop: false });
+    });
   }
 
   /** False if no block of the region starts there. */
   goTo(address: number): boolean {
     const number = this.numbers.get(address);
     if (number === undefined) return false;
-    const { label, asksWhich } = this.routes[number];
-    if (asksWhich) this.code.assign(this.which, number);
-    this.code.branch(label);
+    const route = this.routes[number];
+    if (!route || route.asksWhich) this.code.assign(this.which, number);
+    this.code.branch(route?.label ?? this.entrance);
     return true;
+  }
+
+  /** Goes to the block of that number, if there is one. */
+  tryBlock(number: Value): void {
+    this.code.assign(this.which, number);
+    this.code.branch(this.entrance, this.which.below(this.blocks.length));
   }
 
   private findLoops(): void {
@@ -83,7 +94,12 @@ export class ControlFlow {
     };
     code.sequence(
       enter,
-      parts.map((part) => () => (part.isLoop ? this.emitLoop(part) : this.emitBlock(this.blocks[part.first]))),
+      parts.map((part) => () => {
+        const isOwnHead = span.isLoop && part.first === span.first;
+        if (!isOwnHead) routes.fill(undefined, part.first, part.last + 1);
+        if (part.isLoop) this.emitLoop(part);
+        else this.emitBlock(this.blocks[part.first]);
+      }),
     );
   }
 
@@ -92,5 +108,6 @@ export class ControlFlow {
       this.routes[span.first] = { label, asksWhich: span.last > span.first };
       this.emitSpan(span);
     });
+    this.routes[span.first] = undefined;
   }
 }

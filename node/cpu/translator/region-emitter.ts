@@ -1,26 +1,31 @@
-// Translates one region to a WebAssembly function. Every register is written through to memory, so the state is exact
-// between any two instructions, and whatever is out of the ordinary is simply handed back to the interpreter.
+// Translates one region to a WebAssembly function. Registers are written to memory before anything that could leave
+// the block, so whatever is out of the ordinary is simply handed back to the interpreter.
 import { type CoreDescription, cyclesOf } from '../description.js';
 import { extract, type Field } from '../instructions/fields.js';
 import { type Emitter, type Instruction, type Unit, UNIT_ENABLES } from '../instructions/instruction.js';
-import { Access } from '../mmu.js';
+import { Access, PAGE_BYTES } from '../mmu.js';
 import { lookUp } from '../soft-tlb.js';
 import { ONE_CYCLE, Slot } from '../state.js';
 import type { FunctionSpec, Type } from '../wasm/encoding.js';
-import { type Format, FORMATS, FunctionBuilder, Local } from '../wasm/function.js';
+import { type Format, FORMATS, FunctionBuilder, Local, memoryAt } from '../wasm/function.js';
 import { type Operand, Value, valueOf } from '../wasm/value.js';
 import { ControlFlow } from './control-flow.js';
-import { HANDED_BACK } from './dispatcher.js';
+import { entryWord, HANDED_BACK } from './dispatcher.js';
 import { type Block, endOf } from './regions.js';
 
-/** `dataContext` names the soft TLBs that the region's accesses use. */
-export function translateRegion(
-  name: string,
-  core: CoreDescription,
-  blocks: Block[],
-  dataContext: number,
-): FunctionSpec {
-  return new RegionEmitter(core, blocks, dataContext).emit(name);
+/** What a region is translated for. */
+export interface Setting {
+  /** The effective address of its page, and that page's entry table. */
+  readonly start: number;
+  readonly entryTable: number;
+  /** Names the soft TLBs that its accesses use. */
+  readonly dataContext: number;
+  /** Its place in the table of regions. */
+  readonly slot: number;
+}
+
+export function translateRegion(core: CoreDescription, blocks: Block[], setting: Setting): FunctionSpec {
+  return new RegionEmitter(core, blocks, setting).emit();
 }
 
 const wordsOf = ({ type }: Value): number => FORMATS[type].bytes / 4;
@@ -32,6 +37,8 @@ class RegionEmitter implements Emitter {
   private readonly flow: ControlFlow;
   /** By slot, the values that this block has read or written. */
   private known = new Map<number, Value>();
+  /** The slots among them that memory does not hold yet. */
+  private readonly unsaved = new Set<number>();
   private readonly unitsChecked = new Set<Unit>();
   /** Of the block, before the present instruction. */
   private cycles = 0;
@@ -45,14 +52,14 @@ class RegionEmitter implements Emitter {
   constructor(
     readonly core: CoreDescription,
     blocks: Block[],
-    private readonly dataContext: number,
+    private readonly setting: Setting,
   ) {
     this.flow = new ControlFlow(this.code, blocks, this.code.parameters[0], (block) => this.emitBlock(block));
   }
 
-  emit(name: string): FunctionSpec {
+  emit(): FunctionSpec {
     this.flow.emit();
-    return this.code.finish(name, 2);
+    return this.code.finish('region', 2);
   }
 
   get pc(): Value {
@@ -69,22 +76,31 @@ class RegionEmitter implements Emitter {
 
   get(slot: Operand, type: Type = 'i32'): Value {
     const { constant } = valueOf(slot);
-    if (constant === undefined) return this.code.load(valueOf(slot).shiftLeft(2), 0, type);
-    if (this.known.get(constant)?.type !== type) this.known.set(constant, this.code.load(0, 4 * constant, type));
-    return this.known.get(constant)!;
+    const known = constant === undefined ? undefined : this.known.get(constant);
+    if (known?.type === type) return known;
+    if (constant === undefined || constant >= Slot.fpr) this.save();
+    const value = this.code.load(valueOf(slot).shiftLeft(2), 0, type);
+    if (constant !== undefined) this.known.set(constant, value);
+    return value;
   }
 
   set(slot: Operand, operand: Operand): void {
     if (this.ending) return;
     const { constant } = valueOf(slot);
     const value = this.capture(valueOf(operand));
-    this.code.store(valueOf(slot).shiftLeft(2), 0, value, value.type);
-    if (constant === undefined) return this.known.clear();
+    if (constant === undefined) {
+      this.save();
+      this.known.clear();
+      return this.code.store(valueOf(slot).shiftLeft(2), 0, value, value.type);
+    }
     for (let other = constant - 3; other < constant + wordsOf(value); other++) {
-      const overlapping = this.known.get(other);
-      if (overlapping && other + wordsOf(overlapping) > constant) this.known.delete(other);
+      const old = this.known.get(other);
+      if (!old || other + wordsOf(old) <= constant || (other === constant && old.type === value.type)) continue;
+      this.save();
+      this.known.delete(other);
     }
     this.known.set(constant, value);
+    this.unsaved.add(constant);
   }
 
   load(address: Value, format: Format): Value {
@@ -103,11 +119,13 @@ class RegionEmitter implements Emitter {
   when(condition: Value, then: () => void): void {
     if (this.ending || condition.constant === 0) return;
     if (condition.constant !== undefined) return then();
+    this.save();
     const [before, { cost }] = [this.known, this];
     this.known = new Map(before);
     this.code.when(condition, () => {
       then();
       if (this.ending === 'finished') this.goOn(valueOf(this.address + 4), 0);
+      this.save();
     });
     if (!this.ending) for (const [slot, value] of before) if (this.known.get(slot) !== value) before.delete(slot);
     [this.known, this.cost, this.ending] = [before, cost, undefined];
@@ -121,6 +139,7 @@ class RegionEmitter implements Emitter {
 
   interpretWhen(condition: Value): void {
     if (this.ending || condition.constant !== undefined) return this.when(condition, () => this.leave());
+    this.save();
     this.code.when(condition, () => this.handBack());
   }
 
@@ -176,12 +195,21 @@ class RegionEmitter implements Emitter {
   }
 
   private placeOf(address: Value, access: Access, bytes: number): Value {
-    const { missed, place } = lookUp(this.code, access, this.dataContext, this.capture(address), bytes);
+    const { missed, place } = lookUp(this.code, access, this.setting.dataContext, this.capture(address), bytes);
     this.interpretWhen(missed);
     return place;
   }
 
+  private save(): void {
+    for (const slot of this.unsaved) {
+      const value = this.known.get(slot)!;
+      this.code.store(0, 4 * slot, value, value.type);
+    }
+    this.unsaved.clear();
+  }
+
   private handBack(): void {
+    this.save();
     this.code.return(this.address | HANDED_BACK, this.progressAfter(0, 0));
   }
 
@@ -192,9 +220,19 @@ class RegionEmitter implements Emitter {
   }
 
   private depart(target: Value, progress: Value): void {
-    this.code.assign(this.progress, progress);
-    if (target.constant === undefined || !this.flow.goTo(target.constant >>> 0))
-      this.code.return(target, this.progress);
+    const { code, flow } = this;
+    this.save();
+    code.assign(this.progress, progress);
+    if (target.constant !== undefined && flow.goTo(target.constant >>> 0)) return;
+    if (target.constant === undefined) {
+      // A return or a switch often stays in the region, and can then do without the dispatcher.
+      const { start, entryTable, slot } = this.setting;
+      const distance = code.capture(valueOf(start + PAGE_BYTES - 4).sub(target));
+      code.when(distance.below(PAGE_BYTES), () =>
+        flow.tryBlock(memoryAt(distance, entryTable).sub(entryWord(slot, 0))),
+      );
+    }
+    code.return(target, this.progress);
   }
 
   private progressAfter(cycles: number, instructions: number): Value {

@@ -1,5 +1,6 @@
 // Finds what to translate in a page. The interpreter has counted each arrival by a branch, and so has marked the start
-// of every block that matters. Blocks joined by anything but a call make a region, which is usually a function.
+// of every block that matters. Blocks joined by anything but a call are taken for a function, and the warm functions
+// of a page make one region.
 import type { CoreDescription } from '../description.js';
 import { decode } from '../instructions/decode.js';
 import type { Instruction } from '../instructions/instruction.js';
@@ -20,7 +21,7 @@ export interface PageView {
 export interface Block {
   readonly start: number;
   readonly steps: { readonly word: number; readonly row?: Instruction }[];
-  /** Of its branches, as far as they are known. */
+  /** Of its branches other than calls, as far as they are known. */
   readonly targets: number[];
 }
 
@@ -28,8 +29,8 @@ export function endOf({ start, steps }: Block): number {
   return start + 4 * steps.length;
 }
 
-/** The regions that have a block of at least that heat. A region's blocks are in order of address. */
-export function findRegions(core: CoreDescription, page: PageView, leastHeat: number): Block[][] {
+/** The functions that have a block of at least that heat, as blocks in order of address. */
+export function findRegion(core: CoreDescription, page: PageView, leastHeat: number): Block[] {
   const blocks = new Map<number, Block>();
   const links: [number, number][] = [];
   for (let address = page.start, runsOn = false; address < page.start + PAGE_BYTES;) {
@@ -41,8 +42,8 @@ export function findRegions(core: CoreDescription, page: PageView, leastHeat: nu
       [address, runsOn] = [endOf(read.block), read.runsOn];
     } else [address, runsOn] = [address + 4, false];
   }
-  const regions = connect(blocks, links);
-  return regions.filter((region) => region.some(({ start }) => page.heatAt(start) >= leastHeat));
+  const warm = connect(blocks, links).filter((joined) => joined.some(({ start }) => page.heatAt(start) >= leastHeat));
+  return warm.flat().sort((a, b) => a.start - b.start);
 }
 
 function readBlock(
@@ -51,17 +52,15 @@ function readBlock(
   start: number,
 ): { block: Block; successors: number[]; runsOn: boolean } {
   const block: Block = { start, steps: [], targets: [] };
-  const successors: number[] = [];
   for (let address = start; ;) {
     const word = page.wordAt(address);
     const row = decode(core.instructions, word);
     const flow = row?.flow?.(word, address) ?? { runsOn: row?.emit !== undefined, comesBack: true };
     block.steps.push({ word, row });
-    if (flow.target !== undefined) block.targets.push(flow.target);
-    if (flow.target !== undefined && !flow.comesBack) successors.push(flow.target);
+    if (flow.target !== undefined && !flow.comesBack) block.targets.push(flow.target);
     address += 4;
     if (flow.runsOn && address % LONGEST_BLOCK_BYTES !== 0 && page.heatAt(address) === 0) continue;
-    if (flow.runsOn || flow.comesBack) successors.push(address);
+    const successors = flow.runsOn || flow.comesBack ? [...block.targets, address] : block.targets;
     return { block, successors, runsOn: flow.runsOn };
   }
 }
@@ -73,10 +72,10 @@ function connect(blocks: Map<number, Block>, links: [number, number][]): Block[]
   for (const [from, to] of links) {
     if (blocks.has(to) && rootOf(from) !== rootOf(to)) parents.set(rootOf(to), rootOf(from));
   }
-  const regions = new Map<number, Block[]>();
+  const components = new Map<number, Block[]>();
   for (const block of blocks.values()) {
     const root = rootOf(block.start);
-    if (!regions.get(root)?.push(block)) regions.set(root, [block]);
+    if (!components.get(root)?.push(block)) components.set(root, [block]);
   }
-  return [...regions.values()];
+  return [...components.values()];
 }
