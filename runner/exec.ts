@@ -4,7 +4,7 @@ import { CORES } from '../node/cpu/cores/index.js';
 import { Cpu } from '../node/cpu/cpu.js';
 import type { Exception } from '../node/cpu/description.js';
 import { type Host, serveSystemCall } from '../node/cpu/semihosting.js';
-import { MSR } from '../node/cpu/state.js';
+import { MSR, Slot } from '../node/cpu/state.js';
 import { type Image, parseImage } from '../node/image/image.js';
 import { endOf, startOf } from '../node/image/segments.js';
 import { Bus } from '../node/memory/bus.js';
@@ -32,6 +32,8 @@ const HERTZ = 50e6;
 const CYCLES_PER_CALL = 100_000;
 const LONGEST_DECREMENT = 0x7fffffff;
 const STDERR = 2;
+/** Linux starts a program in non-Java mode. */
+const VSCR_NJ = 0x10000;
 
 /** Returns the program's exit code. Nothing handles exceptions, so the first one is a crash. */
 export function execProgram(options: ExecOptions): number {
@@ -64,12 +66,14 @@ export function execProgram(options: ExecOptions): number {
   ram.load(image);
   cpu.pc = image.entry;
   cpu.registers[1] = stackTop - START_BLOCK_BYTES;
-  cpu.setMsr(MSR.ME);
+  core.boot?.(cpu);
+  const units = new Set(core.instructions.map(({ unit }) => unit));
+  cpu.setMsr(MSR.ME | (units.has('float') ? MSR.FP : 0) | (units.has('vector') ? MSR.VEC : 0));
+  if (units.has('vector')) cpu.registers[Slot.vscr] = VSCR_NJ;
   cpu.timeBase.writeDecrementer(LONGEST_DECREMENT);
   cpu.timeBase.setRunning(true);
   while (cpu.canRun && !(cpu.spins.found && !(cpu.msr & MSR.EE))) cpu.run(cpu.clock.cycles + CYCLES_PER_CALL);
-  if (exitCode === undefined)
-    throw crash(cpu, `${cpu.spins.found ? 'a loop' : 'a branch to itself'} that nothing can end`);
+  if (exitCode === undefined) throw crash(cpu, `${waitOf(cpu)} that nothing can end`);
   return exitCode;
 }
 
@@ -87,9 +91,14 @@ function layOut(image: Image): { ram: Ram; stackTop: number } {
   return { ram, stackTop: ram.base < start ? start : ram.end };
 }
 
+function waitOf(cpu: Cpu): string {
+  if (cpu.activity === 'dozing') return 'a power-saving mode';
+  return cpu.spins.found ? 'a loop' : 'a branch to itself';
+}
+
 function causeOf(cpu: Cpu, exception: Exception, address: number | undefined): string {
   if (exception === 'system call') return `unsupported system call ${cpu.registers[0]}`;
-  if (exception === 'illegal instruction') return `${exception} ${hex(cpu.ram.read(cpu.pc, 4))}`;
+  if (exception === 'illegal instruction') return `${exception} ${hex(cpu.registers[Slot.word])}`;
   if (address === undefined) return exception;
   return exception === 'machine check' ? `no memory at ${hex(address)}` : `${exception} to ${hex(address)}`;
 }

@@ -21,6 +21,7 @@ export function bootFirmware(cpu: Cpu, image: Image, args: string): void {
   registers[3] = (ram.end - text.length - 1) & -STACK_ALIGNMENT;
   ram.writeBytes(registers[3], text);
   registers[1] = registers[3] - FIRST_FRAME_BYTES;
+  cpu.core.boot?.(cpu);
   cpu.setMsr(MSR.ME);
   cpu.pc = image.entry;
 }

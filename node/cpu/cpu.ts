@@ -1,15 +1,18 @@
-// One PowerPC core: its state, its exceptions, and all that the engine hands back. Chapter 6 of the MPC850 manual.
-import { bit, field, hex } from '../../sim/registers.js';
+// One PowerPC core: its state, and all that the engine hands back.
+import { field, hex } from '../../sim/registers.js';
 import type { Counter } from '../board.js';
 import type { Bus } from '../memory/bus.js';
 import type { Ram } from '../memory/ram.js';
 import type { CoreClock } from './clock.js';
 import { CoreMemory } from './core-memory.js';
-import { type CoreDescription, cyclesOf, type Exception, type SprSpec } from './description.js';
+import { type CoreDescription, cyclesOf, type Exception } from './description.js';
 import { DeviceAccesses, Interruption } from './device-accesses.js';
 import { Engine } from './engine.js';
+import { Exceptions } from './exceptions.js';
 import { decode } from './instructions/decode.js';
+import { Interrupts } from './interrupts.js';
 import { type Mmu, NO_MMU } from './mmu.js';
+import { moveFromSpr, moveToSpr, resetSprs } from './special-registers.js';
 import { Spins } from './spin.js';
 import { Exit, MSR, Slot, SPR, STATE_WORDS, XER } from './state.js';
 import { TimeBase } from './timebase.js';
@@ -33,7 +36,7 @@ export interface CpuOptions {
 
 /** What the chip around the core decides. */
 export interface Chip {
-  /** Whether MSR[POW] stops the core. */
+  /** Whether MSR[POW] stops a core that has no `powerMode` of its own. */
   mayDoze(): boolean;
   /** An interrupt came to a dozing core. True if that wakes it. */
   wake(): boolean;
@@ -56,18 +59,8 @@ const BARE_CHIP: Chip = {
 };
 const FREE_RUNNING: Pacer = { mayReachLink: () => true, stirred() {} };
 
-/** `spinning` is a branch to itself. Nothing ends `halted`. */
+/** `spinning` is a branch to itself. `dozing` is any power-saving mode. Nothing ends `halted`. */
 type Activity = 'running' | 'spinning' | 'dozing' | 'halted';
-
-const UNMODELLED_MSR_BITS = [
-  { mask: MSR.IR | MSR.DR, name: 'the MMU (MSR[IR] or MSR[DR])' },
-  { mask: MSR.LE | MSR.ILE, name: 'little-endian mode (MSR[LE] or MSR[ILE])' },
-  { mask: MSR.SE | MSR.BE, name: 'tracing (MSR[SE] or MSR[BE])' },
-];
-const MSR_BITS_IN_SRR1 = 0x87c0ffff;
-const SRR1_FETCH_ERROR = bit(1);
-const HIGH_VECTORS = 0xfff00000;
-const PRIVILEGED_SPR = 0x10;
 
 export class Cpu {
   /** r0 to r31, then the words that `Slot` names. */
@@ -79,6 +72,16 @@ export class Cpu {
   readonly memory: CoreMemory;
   readonly mmu: Mmu;
   readonly spins = new Spins(this);
+  readonly exceptions = new Exceptions(this);
+  readonly interrupts = new Interrupts(this);
+  /** Each is called after MSR has been set, and when the core starts to save power by its own `powerMode`. */
+  readonly modeListeners: (() => void)[] = [];
+  /** Since reset. Unlike `options.instructions`, it leaves out those that gave way to an exception. */
+  completed = 0;
+  /** The cycles of `clock` that one of the core's own takes. */
+  clockDivisor = 1;
+  /** Where the instruction being performed goes on to. */
+  nextPc = 0;
   /** A debugger has stopped the core in the middle of its slice. A `Watch`'s fault may set it. */
   suspended = false;
   chip = BARE_CHIP;
@@ -86,10 +89,6 @@ export class Cpu {
   activity: Activity = 'running';
   private readonly accesses: DeviceAccesses;
   private readonly engine: Engine;
-  private externalInterrupt = false;
-  private decrementerInterrupt = false;
-  /** Where the instruction being performed goes on to. */
-  private nextPc = 0;
   /** The cycle at which the engine was last entered. */
   private enteredAt = 0;
 
@@ -98,18 +97,19 @@ export class Cpu {
     this.clock = options.clock;
     this.ram = options.bus.ram;
     this.registers = new Uint32Array(this.ram.memory.buffer, 0, STATE_WORDS);
-    for (const [number, spr] of Object.entries(this.core.sprs)) this.setSpr(Number(number), spr?.reset ?? 0);
-    this.timeBase = new TimeBase(this.clock, this.core.cyclesPerTimeBaseTick, () => this.decrementerExpired());
+    resetSprs(this);
+    this.timeBase = new TimeBase(this.clock, this.core.cyclesPerTimeBaseTick, () =>
+      this.interrupts.decrementerExpired(),
+    );
     this.accesses = new DeviceAccesses(options.bus, {
       mayReachLink: () => this.pacer.mayReachLink(),
       settled: () => this.pacer.stirred(),
       warn: (message, topic) => this.warn(message, topic),
     });
-    this.memory = new CoreMemory(this, this.accesses, () =>
-      this.clock.advanceToCycle(this.enteredAt + this.engine.cycles),
-    );
+    this.memory = new CoreMemory(this, this.accesses, () => this.catchUp());
     this.mmu = this.core.mmu?.(this) ?? NO_MMU;
     this.engine = new Engine(this.core, this.ram, this.memory);
+    this.core.reset?.(this);
   }
 
   get pc(): number {
@@ -157,12 +157,13 @@ export class Cpu {
 
   /** Whether it runs a loop that only a timer or something from outside can end. */
   get isIdle(): boolean {
-    return this.spins.found && !this.interruptIsDue;
+    return this.spins.found && !this.interrupts.areDue;
   }
 
   /** Whether `run` has anything to do. */
   get canRun(): boolean {
-    if (this.activity === 'spinning') return this.interruptIsDue;
+    if (this.activity === 'spinning' || (this.activity === 'dozing' && this.core.powerMode))
+      return this.interrupts.areDue;
     return this.activity === 'running' && this.accesses.interruption !== Interruption.stalled;
   }
 
@@ -177,14 +178,31 @@ export class Cpu {
   setMsr(value: number): void {
     this.registers[Slot.msr] = value & this.core.msrBits;
     this.memory.followMsr();
-    for (const { mask, name } of UNMODELLED_MSR_BITS) if (value & mask) this.warn(`${name} is not modelled`);
+    this.announceMode();
   }
 
+  announceMode(): void {
+    for (const listener of this.modeListeners) listener();
+  }
+
+  // The core's input pins. One that it lacks does nothing.
+
   setExternalInterrupt(asserted: boolean): void {
-    this.externalInterrupt = asserted;
-    if (!asserted) return;
-    this.wakeFromDoze();
-    this.pacer.stirred();
+    this.interrupts.signal('external interrupt', asserted);
+  }
+
+  setSystemManagementInterrupt(asserted: boolean): void {
+    this.interrupts.signal('system management interrupt', asserted);
+  }
+
+  /** SRESET. A hard reset is a new `Cpu`. */
+  signalSoftReset(): void {
+    this.interrupts.signal('system reset', true);
+  }
+
+  /** MCP */
+  signalMachineCheck(): void {
+    if (this.core.machineCheckPin?.isEnabled(this)) this.interrupts.signal('machine check', true);
   }
 
   /** Adds the program counter. */
@@ -197,17 +215,20 @@ export class Cpu {
    * Returns false if the core has to wait for its partition to catch up.
    */
   run(end: number): boolean {
-    const { clock, accesses, engine, memory } = this;
-    if (!accesses.inProgress && this.interruptIsDue) {
-      this.takeInterrupt();
+    const { clock, accesses, engine, memory, msr, completed } = this;
+    if (!accesses.inProgress && this.interrupts.areDue) {
+      this.interrupts.take();
       return true;
     }
-    const available = Math.min(end, clock.cycleAt(clock.nextTime)) - clock.cycles;
-    const cycles = this.spins.shorten(accesses.inProgress ? 1 : available);
+    const { taken } = this.exceptions;
+    const isTracing = (msr & (MSR.SE | MSR.BE)) !== 0;
+    const available = Math.ceil((Math.min(end, clock.cycleAt(clock.nextTime)) - clock.cycles) / this.clockDivisor);
+    const cycles = this.spins.shorten(accesses.inProgress || isTracing ? 1 : available);
     this.enteredAt = clock.cycles;
     accesses.startAttempt();
     const exit = engine.run(cycles);
-    this.account(this.enteredAt + engine.cycles - clock.cycles, engine.instructions);
+    this.count(engine.instructions);
+    this.catchUp();
     if (exit === Exit.completed) this.spins.observe(engine.cycles, engine.instructions);
     else this.spins.forget();
     const { fault } = memory;
@@ -219,52 +240,57 @@ export class Cpu {
     else this.handle(exit);
     if (this.suspended) return true;
     accesses.endInstruction();
-    if (this.msr & MSR.POW) this.dozeIfAllowed();
+    if (isTracing && this.completed > completed && this.exceptions.taken === taken) this.exceptions.traceIfAsked(msr);
+    if (this.msr & MSR.POW) this.interrupts.savePowerIfAllowed();
     return true;
   }
 
   /** Counts completed instructions, and lets their time pass. */
   account(cycles: number, instructions: number): void {
-    this.options.instructions.value += instructions;
-    this.clock.advanceToCycle(this.clock.cycles + cycles);
+    this.count(instructions);
+    this.clock.advanceToCycle(this.clock.cycles + cycles * this.clockDivisor);
   }
 
   // What the system instructions do.
 
   /** Takes an exception that the instruction at the PC caused. */
   raise(exception: Exception, srr1 = 0, address?: number): void {
-    this.enterHandler(exception, this.pc, srr1, address);
+    this.exceptions.enter(exception, this.pc, srr1, address);
+  }
+
+  raiseFetchError(): void {
+    this.exceptions.fetchError();
+  }
+
+  /** For a misaligned access or a bus error. */
+  raiseForAccess(exception: Exception, address: number): void {
+    this.exceptions.forAccess(exception, address);
   }
 
   systemCall(): void {
-    if (!this.options.serveSystemCall?.(this)) this.enterHandler('system call', this.pc + 4);
+    if (!this.options.serveSystemCall?.(this)) this.exceptions.enter('system call', this.pc + 4);
   }
 
   returnFromInterrupt(): void {
-    this.setMsr((this.msr & ~MSR_BITS_IN_SRR1) | (this.spr(SPR.SRR1) & MSR_BITS_IN_SRR1));
-    this.nextPc = this.spr(SPR.SRR0) & ~3;
+    this.exceptions.leave();
   }
 
   moveFromSpr(number: number, gpr: number): void {
-    const spr = this.admitSpr(number, 'read');
-    if (spr) this.registers[gpr] = spr.read ? spr.read(this) : this.spr(number);
+    moveFromSpr(this, number, gpr);
   }
 
   moveToSpr(number: number, gpr: number): void {
-    const spr = this.admitSpr(number, 'write');
-    if (spr?.write) spr.write(this, this.registers[gpr]);
-    else if (spr) this.setSpr(number, this.registers[gpr]);
+    moveToSpr(this, number, gpr);
   }
 
-  private admitSpr(number: number, direction: 'read' | 'write'): SprSpec | undefined {
-    const spr = this.core.sprs[number];
-    if (number & PRIVILEGED_SPR && this.inUserMode) this.raise('privileged instruction');
-    else if (!spr || (spr.only ?? direction) !== direction) this.raise('illegal instruction');
-    else {
-      if (spr.unmodelled) this.warn(`special register ${spr.name} is not modelled`);
-      return spr;
-    }
-    return undefined;
+  private count(instructions: number): void {
+    this.options.instructions.value += instructions;
+    this.completed += instructions;
+  }
+
+  /** Brings the clock up to where the engine is. */
+  private catchUp(): void {
+    this.clock.advanceToCycle(this.enteredAt + this.engine.cycles * this.clockDivisor);
   }
 
   private handle(exit: Exit): void {
@@ -292,86 +318,12 @@ export class Cpu {
   private perform(): void {
     const word = this.registers[Slot.word];
     const row = decode(this.core.instructions, word)!;
-    this.nextPc = this.pc + 4;
+    const { pc, exceptions } = this;
+    const { taken } = exceptions;
+    this.nextPc = pc + 4;
     row.perform!(this, word);
+    if (exceptions.taken !== taken && this.spr(SPR.SRR0) === pc) this.completed--;
     this.pc = this.nextPc;
     this.account(cyclesOf(this.core, row), 1);
   }
-
-  // Interrupts and dozing.
-
-  private get interruptIsDue(): boolean {
-    return (this.externalInterrupt || this.decrementerInterrupt) && (this.msr & MSR.EE) !== 0;
-  }
-
-  private takeInterrupt(): void {
-    this.activity = 'running';
-    if (this.externalInterrupt) return this.raise('external interrupt');
-    this.decrementerInterrupt = false;
-    this.raise('decrementer interrupt');
-  }
-
-  /** When the decrementer ends a doze, the core goes on without an exception (MPC850 manual 14.5.3). */
-  private decrementerExpired(): void {
-    this.chip.decrementerExpired();
-    if (!this.wakeFromDoze()) this.decrementerInterrupt = true;
-  }
-
-  private dozeIfAllowed(): void {
-    if (this.activity !== 'running' || !this.chip.mayDoze()) return;
-    if (this.decrementerInterrupt && this.interruptIsDue) return;
-    this.activity = 'dozing';
-    if (this.externalInterrupt) this.wakeFromDoze();
-  }
-
-  private wakeFromDoze(): boolean {
-    if (this.activity !== 'dozing' || !this.chip.wake()) return false;
-    this.activity = 'running';
-    return true;
-  }
-
-  // Exceptions.
-
-  raiseFetchError(): void {
-    this.warn('instruction fetch from outside RAM');
-    this.raise('machine check', SRR1_FETCH_ERROR, this.pc);
-  }
-
-  raiseForAccess(exception: Exception, address: number): void {
-    this.setSpr(SPR.DAR, address);
-    this.setSpr(SPR.DSISR, describeAccess(this.registers[Slot.word]));
-    this.raise(exception, 0, address);
-  }
-
-  private enterHandler(exception: Exception, returnAddress: number, cause = 0, address?: number): void {
-    this.options.onException?.(exception, address);
-    const { msr } = this;
-    const isMachineCheck = exception === 'machine check';
-    if (isMachineCheck && !(msr & MSR.ME)) {
-      this.warn('checkstop: a machine check came while MSR[ME] was clear');
-      this.activity = 'halted';
-      return;
-    }
-    const { offset, srr1 = 0 } = this.core.vectors[exception]!;
-    const vector = (msr & MSR.IP ? HIGH_VECTORS : 0) + offset;
-    if (this.ram.holds(vector, 4) && this.ram.read(vector, 4) === 0) {
-      this.warn(`${exception}, with no handler at ${hex(vector)}`, 'missing handler');
-    }
-    // A handler whose first word is illegal would be entered for ever, with interrupts off.
-    if (exception === 'illegal instruction' && this.pc === vector && !this.inUserMode) this.activity = 'halted';
-    this.setSpr(SPR.SRR0, returnAddress);
-    this.setSpr(SPR.SRR1, (msr & MSR_BITS_IN_SRR1) | srr1 | cause);
-    this.setMsr(msr & (MSR.IP | MSR.ILE | (isMachineCheck ? 0 : MSR.ME)));
-    this.pc = this.nextPc = vector;
-    this.account(this.core.exceptionCycles, 0);
-  }
-}
-
-/** DSISR after an alignment exception or a machine check (MPC850 manual, table 6-7). */
-function describeAccess(word: number): number {
-  const isIndexed = field(word, 0, 5) === 31;
-  const kind = isIndexed
-    ? (field(word, 29, 30) << 5) | (field(word, 25, 25) << 4) | field(word, 21, 24)
-    : (field(word, 5, 5) << 4) | field(word, 1, 4);
-  return (kind << 10) | field(word, 6, 15);
 }

@@ -5,7 +5,20 @@ import type { Mmu } from './mmu.js';
 import type { VectorQuirks } from './vector/quirks.js';
 
 export type Exception =
+  | 'system reset'
   | 'machine check'
+  | 'data storage exception'
+  | 'instruction storage exception'
+  | 'instruction TLB miss'
+  | 'data TLB miss'
+  | 'data store TLB miss'
+  | 'instruction TLB error'
+  | 'data TLB error'
+  | 'instruction breakpoint'
+  | 'data breakpoint'
+  | 'trace'
+  | 'performance monitor'
+  | 'system management interrupt'
   | 'external interrupt'
   | 'misaligned access'
   | 'illegal instruction'
@@ -23,7 +36,12 @@ export interface Vector {
   readonly offset: number;
   /** The bits of SRR1 that tell the handler the cause. */
   readonly srr1?: number;
+  /** The bits of MSR that the handler starts with, besides those that every exception leaves. */
+  readonly msr?: number;
 }
+
+/** In sleep the time base stands still. */
+export type PowerMode = 'doze' | 'nap' | 'sleep';
 
 /** A special register. Unless it says otherwise, it holds what was written. */
 export interface SprSpec {
@@ -42,7 +60,20 @@ export interface CoreDescription {
   readonly instructions: readonly Instruction[];
   /** By number, apart from XER, LR and CTR. */
   readonly sprs: Readonly<Record<number, SprSpec | undefined>>;
+  /** Reading an unknown one gives 0, and writing it does nothing. If not, either is an illegal instruction. */
+  readonly ignoresUnknownSprs?: boolean;
   readonly vectors: Readonly<Partial<Record<Exception, Vector>>>;
+  /** The mnemonics that MSR[SE] passes over. By default only `rfi`. */
+  readonly untraced?: readonly string[];
+  /** What SRR1 says of a bus error. A core without it describes the access in DAR and DSISR. */
+  readonly busErrorSrr1?: number;
+  readonly machineCheckPin?: { readonly srr1: number; readonly isEnabled: (cpu: Cpu) => boolean };
+  /** What MSR[POW] does now, until an interrupt is taken. Without it the `Chip` decides. */
+  readonly powerMode?: (cpu: Cpu) => PowerMode | undefined;
+  /** What a hard reset does, apart from the `reset` values of special registers. */
+  readonly reset?: (cpu: Cpu) => void;
+  /** What a boot loader turns on. */
+  readonly boot?: (cpu: Cpu) => void;
   /** At least 1, which is also what a cost that is left out takes. */
   readonly cycles: Readonly<Partial<Record<Cost, number>>>;
   /** Added to an instruction's cycles when it branches. */
@@ -56,6 +87,8 @@ export interface CoreDescription {
   readonly mmu?: (cpu: Cpu) => Mmu;
   /** Whether a misaligned access works in little-endian mode. If not, it is an alignment exception. */
   readonly misalignsLittleEndian?: boolean;
+  /** Whether `eciwx` and `ecowx` are refused wherever `lwarx` and `stwcx.` are. */
+  readonly restrictsExternalControl?: boolean;
   /** The FPU leaves overflow, underflow, NaNs and denormals to the floating-point assist handler. */
   readonly needsFloatAssist?: boolean;
   readonly vectorQuirks?: VectorQuirks;

@@ -33,6 +33,14 @@ export interface Mmu {
   translate(address: number, access: Access): Translation | Fault;
   /** The physical address for a debugger or a semihosting call: without protection, and without any side effect. */
   peek(address: number, access: Access.fetch | Access.load): number | undefined;
+  /** `tlbie` */
+  invalidate?(address: number): void;
+  /** `tlbia` */
+  invalidateAll?(): void;
+  /** `tlbld` and `tlbli` */
+  loadEntry?(side: 'instruction' | 'data', address: number): void;
+  /** `mtsr` and `mtsrin`, for a segment in `Slot.segmentsInUse`. */
+  setSegment?(index: number, value: number): void;
 }
 
 export const PAGE_BYTES = 4096;

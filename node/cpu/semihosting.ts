@@ -29,12 +29,16 @@ export function serveSystemCall(cpu: Cpu, host: Host): boolean {
 }
 
 /** The count of bytes, or a negated error number. */
-function write({ ram }: Cpu, host: Host, fd: number, address: number, length: number): number {
+function write({ ram, memory }: Cpu, host: Host, fd: number, address: number, length: number): number {
   if (fd !== STDOUT && fd !== STDERR) return -ERRNO.EBADF;
   if (length === 0) return 0;
-  if (!ram.holds(address, length)) return -ERRNO.EFAULT;
+  if (length > ram.size || address + length > 2 ** 32) return -ERRNO.EFAULT;
   const bytes = new Uint8Array(length);
-  ram.readBytes(address, bytes);
+  for (let index = 0; index < length; index++) {
+    const physical = memory.peek(address + index);
+    if (physical === undefined) return -ERRNO.EFAULT;
+    bytes[index] = ram.read(physical, 1);
+  }
   host.write(fd, bytes);
   return length;
 }

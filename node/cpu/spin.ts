@@ -38,7 +38,7 @@ export class Spins {
     }
     if (turn) this.forget();
     if (!this.probe && cpu.clock.cycles >= this.nextProbe) {
-      this.probe = { cycles: 0, instructions: 0, registers: cpu.registers.slice(0, Slot.word) };
+      this.probe = { cycles: 0, instructions: 0, registers: cpu.registers.slice() };
       this.changesSeen = this.changes;
       cpu.memory.seeEveryAccess(true);
     }
@@ -53,7 +53,9 @@ export class Spins {
     probe.instructions += instructions;
     if (this.changesSeen !== this.changes || probe.instructions > LONGEST_TURN) return this.forget();
     if (probe.registers[Slot.pc] !== cpu.pc) return;
-    if (probe.registers.some((value, slot) => value !== cpu.registers[slot])) return this.forget();
+    const differs = (value: number, slot: number): boolean =>
+      value !== cpu.registers[slot] && (slot < Slot.word || slot >= Slot.firstSpr);
+    if (probe.registers.some(differs)) return this.forget();
     this.forget();
     this.turn = probe;
     this.pause = PAUSE.first;

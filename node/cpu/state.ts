@@ -33,9 +33,16 @@ export enum Slot {
   fetchContext,
   /** All other special registers follow, by number. */
   firstSpr = 256,
+  /** The sixteen segment registers. */
+  sr = 1280,
+  /** A bit for each segment through which the engine holds translations for supervisor mode. Segment 0 is the lowest. */
+  segmentsInUse = 1296,
+  /** A bit for each special register that `mfspr`, or `mtspr`, only has to copy. */
+  plainReads,
+  plainWrites = 1329,
 }
 
-export const STATE_WORDS = Slot.firstSpr + 1024;
+export const STATE_WORDS = Slot.plainWrites + 32;
 
 /** Byte offsets of what else lies below RAM. */
 export const LAYOUT = {

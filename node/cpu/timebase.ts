@@ -9,6 +9,7 @@ export class TimeBase {
   /** Runs when the time base is set, started or stopped, and so `alarmAtLower` needs calling again. */
   onChange?: () => void;
   private running = false;
+  private readonly holds = new Set<string>();
   /** The values as of tick number `updatedAt`. */
   private state = { upper: 0, lower: 0, decrementer: 0 };
   private updatedAt = 0;
@@ -44,6 +45,14 @@ export class TimeBase {
     if (becomesNegative) this.requestInterrupt();
   }
 
+  /** As a reset sets it: without an interrupt. */
+  presetDecrementer(value: number): void {
+    this.update();
+    this.state.decrementer = value >>> 0;
+    this.watchDecrementer();
+  }
+
+  /** The chip's or the board's switch. */
   setRunning(running: boolean): void {
     this.update();
     this.running = running;
@@ -51,9 +60,22 @@ export class TimeBase {
     this.onChange?.();
   }
 
+  /** The core's own switches. It counts only while nothing holds it. */
+  hold(reason: 'sleep' | 'HID0', held: boolean): void {
+    if (this.holds.has(reason) === held) return;
+    this.update();
+    if (held) this.holds.add(reason);
+    else this.holds.delete(reason);
+    this.setRunning(this.running);
+  }
+
   /** Sets an alarm on the core's clock for when the lower half next becomes `value`. */
   alarmAtLower(alarm: Alarm, value: number): void {
     this.alarmAfter(alarm, (value - this.read('lower')) >>> 0 || WRAP);
+  }
+
+  private get isCounting(): boolean {
+    return this.running && this.holds.size === 0;
   }
 
   private watchDecrementer(): void {
@@ -61,13 +83,13 @@ export class TimeBase {
   }
 
   private alarmAfter(alarm: Alarm, ticks: number): void {
-    alarm.at(this.running ? this.clock.timeOf((this.updatedAt + ticks) * this.cyclesPerTick) : NEVER);
+    alarm.at(this.isCounting ? this.clock.timeOf((this.updatedAt + ticks) * this.cyclesPerTick) : NEVER);
   }
 
   private update(): void {
     const { state } = this;
     const tick = Math.floor(this.clock.cycles / this.cyclesPerTick);
-    const elapsed = this.running ? tick - this.updatedAt : 0;
+    const elapsed = this.isCounting ? tick - this.updatedAt : 0;
     this.updatedAt = tick;
     state.upper = (state.upper + Math.floor((state.lower + elapsed) / WRAP)) >>> 0;
     state.lower = (state.lower + elapsed) >>> 0;

@@ -52,7 +52,7 @@ test.each([
 
 test('an unknown cpu and an unusable image are input errors', () => {
   expect(() => exec(programOf(EXIT), 'z80')).toThrow(
-    new InputError('this version of riolab has no cpu "z80"; it has: mpc850'),
+    /^this version of riolab has no cpu "z80"; it has: mpc850, .*603, 603e, 604e, mpc7450, e600/,
   );
   expect(() => exec(Buffer.from('text'))).toThrow(InputError);
   expect(() => exec(elfOf(Buffer.alloc(4), 0x1000, 0xf0000000))).toThrow(InputError);

@@ -78,6 +78,7 @@ export const MPC850: CoreDescription = {
     trap: { offset: 0x700, srr1: bit(14) },
     'decrementer interrupt': { offset: 0x900 },
     'system call': { offset: 0xc00 },
+    trace: { offset: 0xd00 },
     // The software emulation exception, which floating-point instructions take too (6.1.3.1).
     'illegal instruction': { offset: 0x1000 },
   },

@@ -1,6 +1,8 @@
 // System linkage, the machine state and the special registers.
 import type { Cpu } from '../cpu.js';
-import { Slot, SPR } from '../state.js';
+import { Access } from '../mmu.js';
+import { needsHost } from '../special-registers.js';
+import { Exit, MSR, Slot, SPR } from '../state.js';
 import type { Value } from '../wasm/value.js';
 import { extract, type Field, RA, RB, RD, RS, SPR_FIELD, swapSprHalves } from './fields.js';
 import { type Emitter, type Encoding, extended, type Instruction, primary } from './instruction.js';
@@ -25,7 +27,7 @@ function system(mnemonic: string, encoding: Encoding, operands: Field[], perform
   return { mnemonic, ...encoding, operands, cost: 'serializing', perform };
 }
 
-function privileged(mnemonic: string, encoding: Encoding, operands: Field[], perform: Perform): Instruction {
+export function privileged(mnemonic: string, encoding: Encoding, operands: Field[], perform: Perform): Instruction {
   return system(mnemonic, encoding, operands, (cpu, word) => {
     if (cpu.inUserMode) cpu.raise('privileged instruction');
     else perform(cpu, word);
@@ -36,15 +38,39 @@ function sprNumber(word: number): number {
   return swapSprHalves(extract(word, SPR_FIELD));
 }
 
-function forUserSprs(move: (e: Emitter, spr: UserSpr) => void): Pick<Instruction, 'emit' | 'cost'> {
-  const names = (e: Emitter, number: number): Value => e.field(SPR_FIELD).equals(swapSprHalves(number));
+/** The general register that a field names. */
+export function gprOf(cpu: Cpu, word: number, field: Field): number {
+  return cpu.registers[extract(word, field)];
+}
+
+/** The address of an indexed instruction. */
+export function addressOf(cpu: Cpu, word: number): number {
+  return ((extract(word, RA) && gprOf(cpu, word, RA)) + gprOf(cpu, word, RB)) >>> 0;
+}
+
+/** Leaves the instruction to its `perform` function in user mode. */
+export function supervisorOnly(e: Emitter): void {
+  e.when(e.get(Slot.msr).and(MSR.PR), () => e.leave(Exit.perform));
+}
+
+type SprMove = (e: Emitter, spr: Omit<UserSpr, 'number'>) => void;
+
+/** The moves that are mere copies. */
+function withinEngine(direction: 'read' | 'write', move: SprMove): Pick<Instruction, 'emit' | 'cost'> {
   const emit = (e: Emitter): void => {
+    const halves = e.field(SPR_FIELD);
     for (const spr of USER_SPRS) {
-      e.when(names(e, spr.number), () => {
+      e.when(halves.equals(swapSprHalves(spr.number)), () => {
         move(e, spr);
         e.finish();
       });
     }
+    const number = e.capture(halves.and(31).shiftLeft(5).or(halves.shiftRight(5)));
+    if (USER_SPRS.some((spr) => spr.number === number.constant)) return;
+    e.when(needsHost(e, number, direction), () => e.leave(Exit.perform));
+    const slot = number.add(Slot.firstSpr);
+    move(e, { get: () => e.get(slot), set: (_, value) => e.set(slot, value) });
+    e.finish();
   };
   return { emit, cost: 'simple' };
 }
@@ -56,27 +82,38 @@ const moveFromTimeBase: Perform = (cpu, word) => {
   else cpu.raise('illegal instruction');
 };
 
-/** There is no cache line to discard, and no TLB entry is ever made. */
-const nothing: Perform = () => {};
+function moveFromMsr(e: Emitter): void {
+  supervisorOnly(e);
+  write(e, RD, e.get(Slot.msr));
+  e.finish();
+}
+
+/** There is no cache line to discard, but the MMU sees a store. */
+const invalidateLine: Perform = (cpu, word) => {
+  const answer = cpu.mmu.translate(addressOf(cpu, word), Access.store);
+  if (typeof answer === 'function') answer();
+};
+
+export const nothing: Perform = () => {};
 
 export const SYSTEM: Instruction[] = [
   system('sc', { opcode: primary(17).opcode | 2, mask: primary(17).mask | 2 }, [], (cpu) => cpu.systemCall()),
   privileged('rfi', extended(50, 19), [], (cpu) => cpu.returnFromInterrupt()),
-  privileged('mfmsr', extended(83), [RD], (cpu, word) => (cpu.registers[extract(word, RD)] = cpu.msr)),
-  privileged('mtmsr', extended(146), [RS], (cpu, word) => cpu.setMsr(cpu.registers[extract(word, RS)])),
+  { ...privileged('mfmsr', extended(83), [RD], nothing), emit: moveFromMsr },
+  privileged('mtmsr', extended(146), [RS], (cpu, word) => cpu.exceptions.moveToMsr(gprOf(cpu, word, RS))),
   {
     ...system('mfspr', extended(339), [RD, SPR_FIELD], moveFromSpr),
-    ...forUserSprs((e, spr) => write(e, RD, spr.get(e))),
+    ...withinEngine('read', (e, spr) => write(e, RD, spr.get(e))),
   },
   {
     ...system('mtspr', extended(467), [SPR_FIELD, RS], (cpu, word) =>
       cpu.moveToSpr(sprNumber(word), extract(word, RS)),
     ),
-    ...forUserSprs((e, spr) => spr.set(e, read(e, RS))),
+    ...withinEngine('write', (e, spr) => spr.set(e, read(e, RS))),
   },
   system('mftb', extended(371), [RD, SPR_FIELD], moveFromTimeBase),
-  privileged('dcbi', extended(470), [RA, RB], nothing),
-  privileged('tlbie', extended(306), [RB], nothing),
-  privileged('tlbia', extended(370), [], nothing),
+  privileged('dcbi', extended(470), [RA, RB], invalidateLine),
+  privileged('tlbie', extended(306), [RB], (cpu, word) => cpu.mmu.invalidate?.(gprOf(cpu, word, RB))),
+  privileged('tlbia', extended(370), [], (cpu) => cpu.mmu.invalidateAll?.()),
   privileged('tlbsync', extended(566), [], nothing),
 ];

@@ -4,6 +4,7 @@ import { ARITHMETIC } from './arithmetic.js';
 import { BRANCHES } from './branch.js';
 import type { Instruction } from './instruction.js';
 import { LOGICAL } from './logical.js';
+import { ALLOCATE_LINE, EXTERNAL_CONTROL, SEGMENTS, TLB_LOADS } from './optional.js';
 import { STORAGE } from './storage.js';
 import { SYSTEM } from './system.js';
 
@@ -13,6 +14,10 @@ export const BASE_INSTRUCTIONS: readonly Instruction[] = [ARITHMETIC, LOGICAL, B
 /** Those of any core. */
 export const ALL_INSTRUCTIONS: readonly Instruction[] = [
   BASE_INSTRUCTIONS,
+  SEGMENTS,
+  TLB_LOADS,
+  EXTERNAL_CONTROL,
+  ALLOCATE_LINE,
   FLOAT_INSTRUCTIONS,
   GRAPHICS_INSTRUCTIONS,
   SQUARE_ROOT_INSTRUCTIONS,

@@ -103,9 +103,6 @@ describe('registers', () => {
   });
 
   test.each([
-    { code: 'set r3, 0x1030; mtmsr r3; mtmsr r3', warning: /MMU.*pc 0x00004008/ },
-    { code: 'set r3, 0x1001; mtmsr r3', warning: /little-endian/ },
-    { code: 'set r3, 0x1400; mtmsr r3', warning: /tracing/ },
     { code: 'mtspr 560, r3; mfspr r3, 560', warning: /IC_CST.*pc 0x00004000/ },
     { code: 'mtspr 638, r30', warning: /IMMR/ },
     { code: 'lwz r3, 0x104(r31); stw r3, 0x104(r31)', warning: /read of SIU OR0.*pc 0x00004000/ },

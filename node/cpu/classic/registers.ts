@@ -1,0 +1,25 @@
+// The registers of the 60x and 74xx cores that more than one unit looks at.
+import { bit } from '../../../sim/registers.js';
+
+export const CLASSIC_SPR = { SDR1: 25, HID0: 1008, HID1: 1009 };
+
+/** TGPR is the 603's, PMM the 604e's and the 7450's. */
+export const CLASSIC_MSR = { TGPR: bit(14), PMM: bit(29) };
+
+export const HID0 = {
+  TBEN: bit(5),
+  STEN: bit(7),
+  /** Bit 8 is DOZE on the 603, and HIGH_BAT_EN on the e600. */
+  DOZE: bit(8),
+  HIGH_BAT_EN: bit(8),
+  NAP: bit(9),
+  SLEEP: bit(10),
+  BHTCLR: bit(13),
+  XAEN: bit(14),
+  ICE: bit(16),
+  DCE: bit(17),
+  DLOCK: bit(19),
+  ICFI: bit(20),
+  DCFI: bit(21),
+  XBSEN: bit(23),
+};

@@ -1,0 +1,116 @@
+// The MPC7450, and the e600 as its product brief describes it.
+import { bit } from '../../../sim/registers.js';
+import { CLASSIC_MSR, CLASSIC_SPR, HID0 } from '../classic/registers.js';
+import type { Cpu } from '../cpu.js';
+import type { CoreDescription } from '../description.js';
+import { ALLOCATE_LINE, TLB_LOADS } from '../instructions/optional.js';
+import { MSR } from '../state.js';
+import { VECTOR_INSTRUCTIONS } from '../vector/table.js';
+import {
+  batSprs,
+  BUS_CLOCKS_PER_TICK,
+  CLASSIC,
+  classicSprs,
+  hid0,
+  machineCheckPin,
+  powerModes,
+  resetClassic,
+  turnOn,
+} from './classic.js';
+import { READ_ONLY, series, type SprTable, UNMODELLED } from './spr-tables.js';
+
+/** The core runs at four times the bus clock. */
+const PLL = { ratio: 4, hid1: bit(15) | bit(17) };
+const HID1 = { DFS4: bit(8), DFS2: bit(9), readOnly: 0x0003f3ff, alwaysSet: 0x80 };
+/** In L2CR and L3CR alike. */
+const HARDWARE_FLUSH = bit(20);
+const L2CR = { number: 1017, L2I: bit(10) };
+const L3CR = { number: 1018, L3I: bit(21) };
+/** Where `lscbx` kept its byte. */
+const XER_COMPARE_BYTE = 0xff00;
+
+/** There are no caches, so an invalidation or a flush is over at once. */
+function cacheControl(number: number, name: string, invalidate: number): SprTable {
+  return { [number]: { name, write: (cpu, value) => cpu.setSpr(number, value & ~(invalidate | HARDWARE_FLUSH)) } };
+}
+
+function hid1(onWrite?: (cpu: Cpu, value: number) => void): SprTable {
+  const reset = PLL.hid1 | HID1.alwaysSet;
+  const write = (cpu: Cpu, value: number): void => {
+    cpu.setSpr(CLASSIC_SPR.HID1, (value & ~HID1.readOnly) | reset);
+    onWrite?.(cpu, value);
+  };
+  return { [CLASSIC_SPR.HID1]: { name: 'HID1', reset, write } };
+}
+
+/** The bus, and with it the time base, keeps its rate. */
+function switchFrequency(cpu: Cpu, value: number): void {
+  cpu.clockDivisor = value & HID1.DFS4 ? 4 : value & HID1.DFS2 ? 2 : 1;
+}
+
+function sprs(pvr: number): SprTable {
+  return {
+    ...classicSprs(pvr),
+    256: { name: 'VRSAVE' },
+    ...series(980, 'TLBMISS PTEHI PTELO'),
+    ...hid0(HID0.BHTCLR | HID0.ICFI | HID0.DCFI, (cpu, value) => cpu.timeBase.hold('HID0', !(value & HID0.TBEN))),
+    ...series(1011, 'ICTRL LDSTDB'),
+    ...series(1014, 'MSSCR0 MSSSR0 LDSTCR'),
+    ...cacheControl(L2CR.number, 'L2CR', L2CR.L2I),
+    1019: { name: 'ICTC' },
+    1023: { name: 'PIR' },
+  };
+}
+
+/** Revision 2.3, without its errata. */
+export const MPC7450: CoreDescription = {
+  ...CLASSIC,
+  name: 'mpc7450',
+  instructions: [...CLASSIC.instructions, ...TLB_LOADS, ...ALLOCATE_LINE, ...VECTOR_INSTRUCTIONS],
+  sprs: {
+    ...sprs(0x80000203),
+    ...hid1(),
+    ...series(983, 'L3PM L3ITCR0', UNMODELLED),
+    ...cacheControl(L3CR.number, 'L3CR', L3CR.L3I),
+    ...series(1020, 'THRM1 THRM2 THRM3', UNMODELLED),
+  },
+  vectors: {
+    ...CLASSIC.vectors,
+    'performance monitor': { offset: 0xf00 },
+    'vector unavailable': { offset: 0xf20 },
+    'instruction TLB miss': { offset: 0x1000 },
+    'data TLB miss': { offset: 0x1100 },
+    'data store TLB miss': { offset: 0x1200 },
+    'vector assist': { offset: 0x1600 },
+  },
+  machineCheckPin: machineCheckPin(CLASSIC_SPR.HID1),
+  powerMode: powerModes({ nap: HID0.NAP, sleep: HID0.SLEEP }),
+  reset: (cpu) => {
+    resetClassic(cpu);
+    cpu.timeBase.hold('HID0', true);
+  },
+  boot: (cpu) => turnOn(cpu, HID0.ICE | HID0.DCE | HID0.TBEN),
+  cycles: {
+    ...{ multiply: 4, divide: 23, load: 3, serializing: 2 },
+    ...{ float: 5, multiplyDouble: 5, divideSingle: 21, divideDouble: 35 },
+    ...{ vectorPermute: 2, vectorSimple: 1, vectorComplex: 4, vectorFloat: 4 },
+  },
+  cyclesPerTimeBaseTick: PLL.ratio * BUS_CLOCKS_PER_TICK,
+  msrBits: CLASSIC.msrBits | MSR.VEC | CLASSIC_MSR.PMM,
+  xerBits: CLASSIC.xerBits | XER_COMPARE_BYTE,
+  misalignsLittleEndian: true,
+};
+
+export const E600: CoreDescription = {
+  ...MPC7450,
+  name: 'e600',
+  sprs: {
+    ...sprs(0x80040010),
+    ...hid1(switchFrequency),
+    ...series(276, 'SPRG4 SPRG5 SPRG6 SPRG7'),
+    ...series(286, 'SVR', READ_ONLY),
+    ...batSprs(4),
+    ...series(985, 'L2ERRINJHI L2ERRINJLO L2ERRINJCTL L2CAPTDATAHI L2CAPTDATALO L2CAPTECC L2ERRDET', UNMODELLED),
+    ...series(992, 'L2ERRDIS L2ERRINTEN L2ERRATTR L2ERRADDR L2ERREADDR L2ERRCTL', UNMODELLED),
+  },
+};

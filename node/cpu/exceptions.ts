@@ -1,0 +1,100 @@
+// The way into an exception handler, and back.
+import { bit, field, hex } from '../../sim/registers.js';
+import type { Cpu } from './cpu.js';
+import type { Exception } from './description.js';
+import { decode } from './instructions/decode.js';
+import { MSR, Slot, SPR } from './state.js';
+
+export const HIGH_VECTORS = 0xfff00000;
+const MSR_BITS_IN_SRR1 = 0x87c0ffff;
+/** The 8xx marks a bus error that came from an instruction fetch. */
+const SRR1_FETCH_ERROR = bit(1);
+/** SRR0 is not the instruction that caused a program exception, but a later one. */
+const SRR1_SUBSEQUENT = bit(15);
+const FPSCR_FEX = bit(1);
+const UNTRACED = ['rfi'];
+
+export class Exceptions {
+  /** How many have been taken. */
+  taken = 0;
+
+  constructor(private readonly cpu: Cpu) {}
+
+  enter(exception: Exception, returnAddress: number, cause = 0, address?: number): void {
+    const { cpu } = this;
+    const { msr, ram } = cpu;
+    cpu.options.onException?.(exception, address);
+    this.taken++;
+    const isMachineCheck = exception === 'machine check';
+    if (isMachineCheck && !(msr & MSR.ME)) {
+      cpu.warn('checkstop: a machine check came while MSR[ME] was clear');
+      cpu.activity = 'halted';
+      return;
+    }
+    const { offset, srr1 = 0, msr: msrSet = 0 } = cpu.core.vectors[exception]!;
+    const vector = (msr & MSR.IP ? HIGH_VECTORS : 0) + offset;
+    const firstWord = msr & MSR.ILE ? vector + 4 : vector;
+    if (ram.holds(firstWord, 4) && ram.read(firstWord, 4) === 0) {
+      cpu.warn(`${exception}, with no handler at ${hex(vector)}`, 'missing handler');
+    }
+    // A handler whose first word is illegal would be entered for ever, with interrupts off.
+    const isStuck = exception === 'illegal instruction' && cpu.pc === vector && !(msr & (MSR.PR | MSR.IR));
+    cpu.activity = isStuck ? 'halted' : 'running';
+    cpu.setSpr(SPR.SRR0, returnAddress);
+    cpu.setSpr(SPR.SRR1, (msr & MSR_BITS_IN_SRR1) | srr1 | cause);
+    const kept = msr & (MSR.IP | MSR.ILE | (isMachineCheck ? 0 : MSR.ME));
+    cpu.setMsr(kept | (msr & MSR.ILE ? MSR.LE : 0) | msrSet);
+    cpu.pc = cpu.nextPc = vector;
+    cpu.account(cpu.core.exceptionCycles, 0);
+  }
+
+  /** `rfi` */
+  leave(): void {
+    const { cpu } = this;
+    cpu.nextPc = (cpu.spr(SPR.SRR0) & ~3) >>> 0;
+    this.moveToMsr((cpu.msr & (MSR.POW | MSR.ILE)) | (cpu.spr(SPR.SRR1) & MSR_BITS_IN_SRR1));
+  }
+
+  /** An enabled floating-point exception that MSR has been ignoring is taken before the next instruction. */
+  moveToMsr(value: number): void {
+    const { cpu } = this;
+    const wasIgnoring = !(cpu.msr & (MSR.FE0 | MSR.FE1));
+    cpu.setMsr(value);
+    if (wasIgnoring && cpu.msr & (MSR.FE0 | MSR.FE1) && cpu.registers[Slot.fpscr] & FPSCR_FEX) {
+      this.enter('floating-point exception', cpu.nextPc, SRR1_SUBSEQUENT);
+    }
+  }
+
+  /** An instruction that started under `msr` has completed without an exception. */
+  traceIfAsked(msr: number): void {
+    const { cpu } = this;
+    const { instructions, untraced = UNTRACED, vectors } = cpu.core;
+    const { mnemonic, flow } = decode(instructions, cpu.registers[Slot.word])!;
+    const isAsked = msr & MSR.SE ? !untraced.includes(mnemonic) : flow !== undefined;
+    if (isAsked && vectors.trace && cpu.activity !== 'halted') this.enter('trace', cpu.pc);
+  }
+
+  fetchError(): void {
+    const { cpu } = this;
+    cpu.warn('instruction fetch from outside RAM');
+    cpu.raise('machine check', cpu.core.busErrorSrr1 ?? SRR1_FETCH_ERROR, cpu.pc);
+  }
+
+  forAccess(exception: Exception, address: number): void {
+    const { cpu } = this;
+    const { busErrorSrr1 } = cpu.core;
+    if (exception === 'machine check' && busErrorSrr1) return cpu.raise(exception, busErrorSrr1, address);
+    cpu.setSpr(SPR.DAR, address);
+    cpu.setSpr(SPR.DSISR, describeAccess(cpu.registers[Slot.word]));
+    cpu.raise(exception, 0, address);
+  }
+}
+
+/** DSISR after an alignment exception or a machine check (MPC850 manual, table 6-7). */
+function describeAccess(word: number): number {
+  const isIndexed = field(word, 0, 5) === 31;
+  const kind = isIndexed
+    ? (field(word, 29, 30) << 5) | (field(word, 25, 25) << 4) | field(word, 21, 24)
+    : (field(word, 5, 5) << 4) | field(word, 1, 4);
+  return (kind << 10) | field(word, 6, 15);
+}

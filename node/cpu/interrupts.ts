@@ -1,0 +1,100 @@
+// The exceptions that no instruction causes, and the power-saving modes that they end.
+import type { Cpu } from './cpu.js';
+import type { Exception } from './description.js';
+import { MSR } from './state.js';
+
+interface Source {
+  readonly exception: Exception;
+  readonly ignoresEe?: boolean;
+  /** It is a pin, which the core does not clear by taking the interrupt. */
+  readonly isLevel?: boolean;
+}
+
+/** Most urgent first. */
+const SOURCES = [
+  { exception: 'machine check', ignoresEe: true },
+  { exception: 'system reset', ignoresEe: true },
+  { exception: 'system management interrupt', isLevel: true },
+  { exception: 'external interrupt', isLevel: true },
+  { exception: 'performance monitor' },
+  { exception: 'decrementer interrupt' },
+] as const satisfies Source[];
+
+export type Interrupt = (typeof SOURCES)[number]['exception'];
+
+function maskOf(isIncluded: (source: Source) => boolean | undefined): number {
+  return SOURCES.reduce((mask, source, index) => (isIncluded(source) ? mask | (0x80000000 >>> index) : mask), 0);
+}
+
+const MASKS = Object.fromEntries(
+  SOURCES.map(({ exception }) => [exception, maskOf((source) => source.exception === exception)]),
+) as Record<Interrupt, number>;
+const UNMASKABLE = maskOf(({ ignoresEe }) => ignoresEe);
+const LEVELS = maskOf(({ isLevel }) => isLevel);
+
+export class Interrupts {
+  private pending = 0;
+
+  constructor(private readonly cpu: Cpu) {}
+
+  get areDue(): boolean {
+    return this.due !== 0;
+  }
+
+  /** A core that has no vector for it ignores it. */
+  request(interrupt: Interrupt): void {
+    if (this.cpu.core.vectors[interrupt]) this.pending |= MASKS[interrupt];
+  }
+
+  /** What a pin does. */
+  signal(interrupt: Interrupt, asserted: boolean): void {
+    if (!asserted) return void (this.pending &= ~MASKS[interrupt]);
+    this.request(interrupt);
+    this.wakeThroughChip();
+    this.cpu.pacer.stirred();
+  }
+
+  /** One must be due. */
+  take(): void {
+    const { cpu } = this;
+    const { exception } = SOURCES[Math.clz32(this.due)];
+    this.pending &= LEVELS | ~MASKS[exception];
+    cpu.timeBase.hold('sleep', false);
+    cpu.raise(exception, exception === 'machine check' ? cpu.core.machineCheckPin?.srr1 : 0);
+  }
+
+  /** When the decrementer ends an 8xx's doze, the core goes on without an exception (MPC850 manual 14.5.3). */
+  decrementerExpired(): void {
+    this.cpu.chip.decrementerExpired();
+    if (!this.wakeThroughChip()) this.request('decrementer interrupt');
+  }
+
+  /** MSR[POW] is set. */
+  savePowerIfAllowed(): void {
+    const { cpu } = this;
+    if (cpu.activity !== 'running') return;
+    if (!cpu.core.powerMode) return this.dozeIfChipAllows();
+    const mode = cpu.core.powerMode(cpu);
+    if (!mode) return;
+    cpu.activity = 'dozing';
+    cpu.timeBase.hold('sleep', mode === 'sleep');
+    cpu.announceMode();
+  }
+
+  private get due(): number {
+    return this.cpu.msr & MSR.EE ? this.pending : this.pending & UNMASKABLE;
+  }
+
+  private dozeIfChipAllows(): void {
+    if (!this.cpu.chip.mayDoze() || this.due & MASKS['decrementer interrupt']) return;
+    this.cpu.activity = 'dozing';
+    if (this.pending & MASKS['external interrupt']) this.wakeThroughChip();
+  }
+
+  private wakeThroughChip(): boolean {
+    const { cpu } = this;
+    if (cpu.activity !== 'dozing' || cpu.core.powerMode || !cpu.chip.wake()) return false;
+    cpu.activity = 'running';
+    return true;
+  }
+}
