@@ -1,56 +1,147 @@
+// The rows of the floating-point instructions.
 import { CRFD, type Field } from '../instructions/fields.js';
-import type { Cost, Encoding, Instruction } from '../instructions/instruction.js';
-import { extended, primary, RC, variants } from '../instructions/instruction.js';
-import { allForms, indexed, type Transfer } from '../instructions/storage.js';
-import { Exit } from '../state.js';
+import type { Cost, Emitter, Encoding, Instruction } from '../instructions/instruction.js';
+import { extended, instruction, primary, RC, variants } from '../instructions/instruction.js';
+import { choose, type Double, fpr, setFpr } from './double.js';
+import { calculateExactly, compareExactly, convertExactly } from './exact-path.js';
+import { calculateFast, compareFast, convertFast } from './fast-path.js';
 import { FM, FPSCR_BIT, FPSCR_FIELD_D, FPSCR_FIELD_S, FRA, FRB, FRC, FRD, IMM } from './fields.js';
+import { DOUBLE, SINGLE } from './formats.js';
+import type { Formula, Operation } from './operation.js';
+import { type Change, changeFpscr, clearBit, moveFieldToCr, moveFromFpscr, recordInCr1 } from './status.js';
+import { setBit, setField, setFields } from './status.js';
+import { FLOAT_STORAGE } from './storage.js';
 
-// So far the rows give only encodings: each is an illegal instruction.
-const unbuilt: Transfer = { cost: 'load', move: (e) => e.leave(Exit.illegal) };
+const PRIMARY = { single: 59, double: 63 };
 
-function row(mnemonic: string, encoding: Encoding, operands: Field[], cost: Cost = 'float'): Instruction {
-  return { mnemonic, ...encoding, operands, cost, unit: 'float', emit: (e) => e.leave(Exit.illegal) };
+/** With an extended opcode in bits 26 to 30. */
+function formA(extendedOpcode: number, primaryOpcode = PRIMARY.double): Encoding {
+  const { opcode, mask } = primary(primaryOpcode);
+  return { opcode: opcode | (extendedOpcode << 1), mask: mask | (0x1f << 1) };
 }
 
-const dotted = (it: Instruction): Instruction[] => variants(RC, () => it);
-const formA = (opcode: number, xo: number): Encoding => ({
-  opcode: primary(opcode).opcode | (xo << 1),
-  mask: primary(opcode).mask | 0x3e,
-});
-const both = (mnemonic: string, xo: number, operands: Field[]): Instruction[] =>
-  [row(mnemonic, formA(63, xo), operands), row(`${mnemonic}s`, formA(59, xo), operands)].flatMap(dotted);
+function formX(extendedOpcode: number): Encoding {
+  return extended(extendedOpcode, PRIMARY.double);
+}
+
+function arithmetic(mnemonic: string, encoding: Encoding, operation: Operation, cost?: Cost): Instruction[] {
+  const operands = [FRD, ...operation.sources];
+  return variants(RC, (record) => ({
+    ...instruction(mnemonic, encoding, operands, (e) => calculateFast(e, operation, record), cost ?? 'float'),
+    perform: (cpu, word) => calculateExactly(cpu, word, operation),
+  }));
+}
+
+function inBothPrecisions(
+  mnemonic: string,
+  extendedOpcode: number,
+  operation: Omit<Operation, 'precision'>,
+  costs: { single?: Cost; double?: Cost } = {},
+): Instruction[] {
+  const single = formA(extendedOpcode, PRIMARY.single);
+  return [
+    ...arithmetic(mnemonic, formA(extendedOpcode), { ...operation, precision: DOUBLE }, costs.double),
+    ...arithmetic(`${mnemonic}s`, single, { ...operation, precision: SINGLE }, costs.single),
+  ];
+}
+
+function convert(mnemonic: string, extendedOpcode: number, { truncates }: { truncates: boolean }): Instruction[] {
+  return variants(RC, (record) => ({
+    ...instruction(mnemonic, formX(extendedOpcode), [FRD, FRB], (e) => convertFast(e, truncates, record), 'float'),
+    perform: (cpu, word) => convertExactly(cpu, word, truncates),
+  }));
+}
+
+function compare(mnemonic: string, extendedOpcode: number, { ordered }: { ordered: boolean }): Instruction {
+  return {
+    ...instruction(mnemonic, formX(extendedOpcode), [CRFD, FRA, FRB], compareFast, 'float'),
+    perform: (cpu, word) => compareExactly(cpu, word, ordered),
+  };
+}
+
+/** For what leaves the FPSCR alone. */
+function quiet(mnemonic: string, encoding: Encoding, operands: Field[], act: (e: Emitter) => void): Instruction[] {
+  return variants(RC, (record) => {
+    const emit = (e: Emitter): void => {
+      act(e);
+      if (record) recordInCr1(e);
+    };
+    return instruction(mnemonic, encoding, operands, emit, 'float');
+  });
+}
+
+function move(mnemonic: string, extendedOpcode: number, change: (x: Double) => Double): Instruction[] {
+  return quiet(mnemonic, formX(extendedOpcode), [FRD, FRB], (e) => setFpr(e, FRD, change(fpr(e, FRB))));
+}
+
+function moveToFpscr(mnemonic: string, extendedOpcode: number, operands: Field[], change: Change): Instruction[] {
+  return variants(RC, (record) => ({
+    ...instruction(mnemonic, formX(extendedOpcode), operands, (e) => changeFpscr(e, change, record), 'float'),
+    perform: (cpu) => cpu.raise('floating-point exception'),
+  }));
+}
+
+function select(e: Emitter): void {
+  setFpr(e, FRD, choose(fpr(e, FRA).atLeast(0), fpr(e, FRC), fpr(e, FRB)));
+}
+
+function ofFloatUnit(...rows: (Instruction | Instruction[])[]): readonly Instruction[] {
+  return rows.flat().map((row) => ({ ...row, unit: 'float' }));
+}
+
+const of = (sources: Field[], formula: Formula): Omit<Operation, 'precision'> => ({ sources, formula });
+
+const ADD = of([FRA, FRB], (math, a, b) => math.sum(a, b));
+const SUBTRACT = of([FRA, FRB], (math, a, b) => math.sum(a, math.negated(b)));
+const MULTIPLY = of([FRA, FRC], (math, a, c) => math.product(a, c));
+const DIVIDE = of([FRA, FRB], (math, a, b) => math.quotient(a, b));
+const MULTIPLY_ADD = of([FRA, FRC, FRB], (math, a, c, b) => math.multiplyAdd(a, c, b));
+const MULTIPLY_SUBTRACT = of([FRA, FRC, FRB], (math, a, c, b) => math.multiplyAdd(a, c, math.negated(b)));
+const ROUND = of([FRB], (math, b) => math.unchanged(b));
+const RECIPROCAL = of([FRB], (math, b) => math.reciprocal(b));
+const RECIPROCAL_ROOT = of([FRB], (math, b) => math.reciprocalRoot(b));
+const SQUARE_ROOT = of([FRB], (math, b) => math.squareRoot(b));
+
+const MULTIPLY_COSTS = { double: 'multiplyDouble' } as const;
+const DIVIDE_COSTS = { single: 'divideSingle', double: 'divideDouble' } as const;
 
 /** What every core with an FPU has. */
-export const FLOAT_INSTRUCTIONS: readonly Instruction[] = [
-  ...both('fdiv', 18, [FRD, FRA, FRB]),
-  ...both('fsub', 20, [FRD, FRA, FRB]),
-  ...both('fadd', 21, [FRD, FRA, FRB]),
-  ...both('fmul', 25, [FRD, FRA, FRC]),
-  ...['fmsub', 'fmadd', 'fnmsub', 'fnmadd'].flatMap((name, i) => both(name, 28 + i, [FRD, FRA, FRC, FRB])),
-  ...Object.entries({ frsp: 12, fctiw: 14, fctiwz: 15, fneg: 40, fmr: 72, fnabs: 136, fabs: 264 }).flatMap(
-    ([name, xo]) => dotted(row(name, extended(xo, 63), [FRD, FRB])),
-  ),
-  row('fcmpu', extended(0, 63), [CRFD, FRA, FRB]),
-  row('fcmpo', extended(32, 63), [CRFD, FRA, FRB]),
-  row('mcrfs', extended(64, 63), [CRFD, FPSCR_FIELD_S]),
-  ...dotted(row('mtfsb1', extended(38, 63), [FPSCR_BIT])),
-  ...dotted(row('mtfsb0', extended(70, 63), [FPSCR_BIT])),
-  ...dotted(row('mtfsfi', extended(134, 63), [FPSCR_FIELD_D, IMM])),
-  ...dotted(row('mffs', extended(583, 63), [FRD])),
-  ...dotted(row('mtfsf', extended(711, 63), [FM, FRB])),
-  ...allForms('lfs', 48, 535, unbuilt, FRD),
-  ...allForms('lfd', 50, 599, unbuilt, FRD),
-  ...allForms('stfs', 52, 663, unbuilt, FRD),
-  ...allForms('stfd', 54, 727, unbuilt, FRD),
-  indexed('stfiwx', extended(983), unbuilt, [FRD]),
-].map((it) => ({ ...it, unit: 'float' }));
+export const FLOAT_INSTRUCTIONS = ofFloatUnit(
+  inBothPrecisions('fadd', 21, ADD),
+  inBothPrecisions('fsub', 20, SUBTRACT),
+  inBothPrecisions('fmul', 25, MULTIPLY, MULTIPLY_COSTS),
+  inBothPrecisions('fdiv', 18, DIVIDE, DIVIDE_COSTS),
+  inBothPrecisions('fmadd', 29, MULTIPLY_ADD, MULTIPLY_COSTS),
+  inBothPrecisions('fmsub', 28, MULTIPLY_SUBTRACT, MULTIPLY_COSTS),
+  inBothPrecisions('fnmadd', 31, { ...MULTIPLY_ADD, negates: true }, MULTIPLY_COSTS),
+  inBothPrecisions('fnmsub', 30, { ...MULTIPLY_SUBTRACT, negates: true }, MULTIPLY_COSTS),
+  arithmetic('frsp', formX(12), { ...ROUND, precision: SINGLE, sourcePrecision: DOUBLE }),
+  convert('fctiw', 14, { truncates: false }),
+  convert('fctiwz', 15, { truncates: true }),
+  compare('fcmpu', 0, { ordered: false }),
+  compare('fcmpo', 32, { ordered: true }),
+
+  move('fmr', 72, (x) => x),
+  move('fneg', 40, (x) => x.negated()),
+  move('fabs', 264, (x) => x.abs()),
+  move('fnabs', 136, (x) => x.abs().negated()),
+
+  quiet('mffs', formX(583), [FRD], moveFromFpscr),
+  instruction('mcrfs', formX(64), [CRFD, FPSCR_FIELD_S], moveFieldToCr, 'float'),
+  moveToFpscr('mtfsb0', 70, [FPSCR_BIT], clearBit),
+  moveToFpscr('mtfsb1', 38, [FPSCR_BIT], setBit),
+  moveToFpscr('mtfsfi', 134, [FPSCR_FIELD_D, IMM], setField),
+  moveToFpscr('mtfsf', 711, [FM, FRB], setFields),
+
+  FLOAT_STORAGE,
+);
 
 /** `fres`, `frsqrte` and `fsel`, which the MPC505 lacks. */
-export const GRAPHICS_INSTRUCTIONS: readonly Instruction[] = [
-  row('fres', formA(59, 24), [FRD, FRB]),
-  row('frsqrte', formA(63, 26), [FRD, FRB]),
-  row('fsel', formA(63, 23), [FRD, FRA, FRC, FRB]),
-].flatMap(dotted);
+export const GRAPHICS_INSTRUCTIONS = ofFloatUnit(
+  arithmetic('fres', formA(24, PRIMARY.single), { ...RECIPROCAL, precision: SINGLE, estimates: true }, 'divideSingle'),
+  arithmetic('frsqrte', formA(26), { ...RECIPROCAL_ROOT, precision: DOUBLE, estimates: true }),
+  quiet('fsel', formA(23), [FRD, FRA, FRC, FRB], select),
+);
 
 /** No core here has them. */
-export const SQUARE_ROOT_INSTRUCTIONS: readonly Instruction[] = both('fsqrt', 22, [FRD, FRB]);
+export const SQUARE_ROOT_INSTRUCTIONS = ofFloatUnit(inBothPrecisions('fsqrt', 22, SQUARE_ROOT, DIVIDE_COSTS));
