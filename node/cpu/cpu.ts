@@ -97,6 +97,7 @@ export class Cpu {
     this.clock = options.clock;
     this.ram = options.bus.ram;
     this.registers = new Uint32Array(this.ram.memory.buffer, 0, STATE_WORDS);
+    this.registers[Slot.servesAssists] = options.servesAssists ? 1 : 0;
     resetSprs(this);
     this.timeBase = new TimeBase(this.clock, this.core.cyclesPerTimeBaseTick, () =>
       this.interrupts.decrementerExpired(),

@@ -17,6 +17,8 @@ export enum Slot {
   reserved,
   fpscr,
   vscr,
+  /** 1 if `CpuOptions.servesAssists` is set. */
+  servesAssists,
   /** Two words for each register, which holds a little-endian double. */
   fpr = 52,
   /** Four words for each register. Its bytes are back to front, so element 0 is the last lane. */
