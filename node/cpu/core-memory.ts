@@ -109,24 +109,14 @@ export class CoreMemory {
 
   /** Moves a value between the transfer area and memory. Nothing moves unless all of it may. */
   transfer(address: number, bytes: number, access: Access.load | Access.store): void {
-    const { cpu } = this;
-    if (this.isLittleEndian && address % bytes !== 0 && !cpu.core.misalignsLittleEndian) {
-      return this.abandon(() => cpu.raiseForAccess('misaligned access', address));
+    if (this.isLittleEndian || (address & (SMALLEST_BLOCK - 1)) + bytes > SMALLEST_BLOCK) {
+      return this.transferInParts(address, bytes, access);
     }
-    const parts = this.partsOf(address, bytes);
-    const translations: Translation[] = [];
-    for (const part of parts) {
-      const translation = this.admit(part.address, part.bytes, access);
-      if (!translation) return;
-      translations.push(translation);
-    }
-    const inRam = parts.every((part, index) => this.ram.holds(translations[index].physical, part.bytes));
-    if (!inRam) this.catchUp();
-    parts.forEach((part, index) => this.move(part, translations[index].physical, access, inRam));
-    if (inRam) return this.remember(parts[0].address, translations[0], access);
-    this.upsets++;
-    const isWhole = this.devices.interruption === Interruption.none;
-    cpu.registers[Slot.verdict] = isWhole ? Verdict.reachedDevice : Verdict.abandoned;
+    const translation = this.admit(address, bytes, access);
+    if (!translation) return;
+    const inRam = this.ram.holds(translation.physical, bytes);
+    this.move(translation.physical, bytes, 0, access, inRam);
+    if (inRam) this.remember(address, translation, access);
   }
 
   /** Asks whether an instruction may go on. */
@@ -135,10 +125,27 @@ export class CoreMemory {
     if (translation) this.remember(address, translation, access);
   }
 
+  private transferInParts(address: number, bytes: number, access: Access): void {
+    const { cpu } = this;
+    if (this.isLittleEndian && address % bytes !== 0 && !cpu.core.misalignsLittleEndian) {
+      return this.abandon(() => cpu.raiseForAccess('misaligned access', address));
+    }
+    const parts = this.partsOf(address, bytes);
+    const places: number[] = [];
+    for (const part of parts) {
+      const translation = this.admit(part.address, part.bytes, access);
+      if (!translation) return;
+      places.push(translation.physical);
+    }
+    const inRam = parts.every((part, index) => this.ram.holds(places[index], part.bytes));
+    parts.forEach((part, index) => this.move(places[index], part.bytes, part.at, access, inRam));
+  }
+
   private admit(address: number, bytes: number, access: Access): Translation | undefined {
     this.cpu.registers[Slot.verdict] = Verdict.done;
     const translation = this.cpu.mmu.translate(address, access);
     if (typeof translation === 'function') return void this.abandon(translation);
+    if (this.watches.size === 0) return translation;
     for (const watch of this.watchesOf(access)) {
       if (address >= watch.end || address + bytes <= watch.start) continue;
       this.upsets++;
@@ -154,7 +161,6 @@ export class CoreMemory {
   }
 
   private watchesOf(access: Access): Watch[] {
-    if (this.watches.size === 0) return [];
     return [...this.watches].filter(({ accesses }) => (accesses as readonly Access[]).includes(access));
   }
 
@@ -167,27 +173,31 @@ export class CoreMemory {
       return Array.from({ length: bytes }, (_, at) => ({ address: ((address + at) ^ 7) >>> 0, bytes: 1, at }));
     }
     const first = SMALLEST_BLOCK - (address % SMALLEST_BLOCK);
-    if (bytes <= first) return [{ address, bytes, at: 0 }];
     return [
       { address, bytes: first, at: bytes - first },
       { address: (address + first) >>> 0, bytes: bytes - first, at: 0 },
     ];
   }
 
-  private move({ bytes, at }: Part, physical: number, access: Access, inRam: boolean): void {
+  private move(physical: number, bytes: number, at: number, access: Access, inRam: boolean): void {
     const { ram, devices, transferArea } = this;
+    if (!inRam) this.catchUp();
     for (let left = bytes; left > 0;) {
-      const [address, size]: [number, AccessSize] = [physical + bytes - left, left >= 4 ? 4 : left >= 2 ? 2 : 1];
+      const address = physical + bytes - left;
+      const size: AccessSize = left >= 4 ? 4 : left >= 2 ? 2 : 1;
       left -= size;
+      const mask = -1 >>> (32 - 8 * size);
+      const held = transferArea.getInt32(at + left, true);
       if (access === Access.load) {
         const value = inRam ? ram.read(address, size) : devices.access(address, size);
-        for (let i = 0; i < size; i++) transferArea.setUint8(at + left + i, value >>> (8 * i));
-      } else {
-        const value = (transferArea.getUint32(at + left, true) & (-1 >>> (32 - 8 * size))) >>> 0;
-        if (!inRam) devices.access(address, size, value);
-        else if (ram.read(address, size) !== value) ram.write(address, size, value);
-      }
+        transferArea.setInt32(at + left, (held & ~mask) | value, true);
+      } else if (!inRam) devices.access(address, size, held & mask);
+      else if ((ram.read(address, size) | 0) !== (held & mask)) ram.write(address, size, held);
     }
+    if (inRam) return;
+    this.upsets++;
+    const isWhole = devices.interruption === Interruption.none;
+    this.cpu.registers[Slot.verdict] = isWhole ? Verdict.reachedDevice : Verdict.abandoned;
   }
 
   private remember(address: number, translation: Translation, access: Access): void {

@@ -47,7 +47,7 @@ export class DeviceAccesses {
   }
 
   endInstruction(): void {
-    if (this.answers.length > 0) this.answers.length = 0;
+    while (this.answers.length > 0) this.answers.pop();
   }
 
   /** Loads, or stores `stored`. A misaligned access becomes a series of aligned ones (MPC850 manual, table 3-4). */
