@@ -1,21 +1,14 @@
 // A core with a vector unit, whose registers read and write as 32 hex digits with element 0 first.
-import { MPC850 } from '../../../../node/cpu/cores/mpc850.js';
-import { ALL_INSTRUCTIONS } from '../../../../node/cpu/instructions/table.js';
-import { MSR, Slot } from '../../../../node/cpu/state.js';
-import { bareCore } from '../bare.js';
+import { assemble } from '../../../../node/cpu/asm/assemble.js';
+import { E600 } from '../../../../node/cpu/cores/mpc7450.js';
+import { Slot } from '../../../../node/cpu/state.js';
+import { bareCore, START } from '../bare.js';
 
 export const NJ = 0x10000;
 export const SAT = 1;
 export const DATA = 0x8000;
 
-export const E600 = {
-  ...MPC850,
-  instructions: ALL_INSTRUCTIONS,
-  msrBits: MPC850.msrBits | MSR.VEC | MSR.FP,
-  vectors: { ...MPC850.vectors, 'vector unavailable': { offset: 0xf20 }, 'vector assist': { offset: 0x1600 } },
-};
-
-export function rowOf(mnemonic) {
+function rowOf(mnemonic) {
   const row = E600.instructions.find((candidate) => candidate.mnemonic === mnemonic);
   if (!row) throw new Error(`no instruction ${mnemonic}`);
   return row;
@@ -43,6 +36,11 @@ export function vectorCore(translateAfter, { core = E600, ...options } = {}) {
     setVr: (register, digits) => wordsAt(register).set(wordsOfHex(digits).reverse()),
     quadword: (address) => hexOfWords(...[0, 4, 8, 12].map((offset) => ram.read(address + offset, 4))),
     setQuadword: (address, digits) => ram.writeBytes(address, Buffer.from(digits, 'hex')),
+    /** Runs source at START, and then `b .`. */
+    runSource(source) {
+      const { data } = assemble(source, { origin: START }).segments[0];
+      this.execute(...wordsOfHex(Buffer.from(data).toString('hex')));
+    },
     /** Runs an instruction into v0. An operand is a vector, or the number in a field. */
     compute(mnemonic, operands, vscr = 0) {
       const fields = operands.map((operand, i) => (typeof operand === 'string' ? i + 1 : operand));
