@@ -5,8 +5,10 @@ import { Cpu } from '../node/cpu/cpu.js';
 import type { Exception } from '../node/cpu/description.js';
 import { type Host, serveSystemCall } from '../node/cpu/semihosting.js';
 import { MSR, Slot } from '../node/cpu/state.js';
+import { whereabouts } from '../node/cpu/whereabouts.js';
 import { type Image, parseImage } from '../node/image/image.js';
 import { endOf, startOf } from '../node/image/segments.js';
+import { parseSymbols } from '../node/image/symbols.js';
 import { Bus } from '../node/memory/bus.js';
 import { Ram } from '../node/memory/ram.js';
 import { InputError } from '../sim/errors.js';
@@ -54,6 +56,7 @@ export function execProgram(options: ExecOptions): number {
     instructions: { value: 0 },
     translateAfter: interprets(options.engine) ? Infinity : undefined,
     servesAssists: true,
+    symbols: () => parseSymbols(options.image),
     warn: (topic, message) => {
       if (!warned.has(topic)) options.write(STDERR, new TextEncoder().encode(`warning: ${message}\n`));
       warned.add(topic);
@@ -104,5 +107,5 @@ function causeOf(cpu: Cpu, exception: Exception, address: number | undefined): s
 }
 
 function crash(cpu: Cpu, cause: string): Error {
-  return new Error(`the program crashed at pc ${hex(cpu.pc)}: ${cause}`);
+  return new Error(`the program crashed at pc ${hex(cpu.pc)}: ${cause}${whereabouts(cpu)}`);
 }

@@ -9,6 +9,7 @@ import { type Host, serveSystemCall } from '../cpu/semihosting.js';
 import { Slices } from '../cpu/slices.js';
 import { DMA_BYTES, DMA_CHANNELS, DmaEngine } from '../dma/engine.js';
 import { parseImage } from '../image/image.js';
+import { parseSymbols } from '../image/symbols.js';
 import { Bus } from '../memory/bus.js';
 import { Ram } from '../memory/ram.js';
 import { Mpc180, MPC180_BYTES } from '../mpc180/mpc180.js';
@@ -36,6 +37,7 @@ export function buildMpc850(context: BoardContext): Board {
     clock: new CoreClock(hertz, clock.now),
     instructions: counter('instructions'),
     translateAfter: config.interprets ? Infinity : undefined,
+    symbols: () => parseSymbols(config.firmware),
     warn: (topic, message) => context.warn(topic, message),
     serveSystemCall: (caller) => config.semihosting && serveSystemCall(caller, host),
   });

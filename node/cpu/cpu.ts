@@ -1,6 +1,7 @@
 // One PowerPC core: its state, and all that the engine hands back.
 import { field, hex } from '../../sim/registers.js';
 import type { Counter } from '../board.js';
+import type { ImageSymbol } from '../image/symbols.js';
 import type { Bus } from '../memory/bus.js';
 import type { Ram } from '../memory/ram.js';
 import type { CoreClock } from './clock.js';
@@ -26,6 +27,8 @@ export interface CpuOptions {
   readonly translateAfter?: number;
   /** Instead of an assist exception the core gives the IEEE result, as an operating system's handler would. */
   readonly servesAssists?: boolean;
+  /** For reports of a crash. */
+  readonly symbols?: () => readonly ImageSymbol[];
   /** Only the first message for each topic matters. */
   readonly warn: (topic: string, message: string) => void;
   /** Sees each `sc` first. If it returns true, the call has been served and raises no exception. */

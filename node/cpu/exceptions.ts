@@ -4,6 +4,7 @@ import type { Cpu } from './cpu.js';
 import type { Exception } from './description.js';
 import { decode } from './instructions/decode.js';
 import { MSR, Slot, SPR } from './state.js';
+import { whereabouts } from './whereabouts.js';
 
 export const HIGH_VECTORS = 0xfff00000;
 const MSR_BITS_IN_SRR1 = 0x87c0ffff;
@@ -17,6 +18,7 @@ const UNTRACED = ['rfi'];
 export class Exceptions {
   /** How many have been taken. */
   taken = 0;
+  private readonly reported = new Set<string>();
 
   constructor(private readonly cpu: Cpu) {}
 
@@ -27,15 +29,16 @@ export class Exceptions {
     this.taken++;
     const isMachineCheck = exception === 'machine check';
     if (isMachineCheck && !(msr & MSR.ME)) {
-      cpu.warn('checkstop: a machine check came while MSR[ME] was clear');
+      this.report('checkstop', 'checkstop: a machine check came while MSR[ME] was clear');
       cpu.activity = 'halted';
       return;
     }
     const { offset, srr1 = 0, msr: msrSet = 0 } = cpu.core.vectors[exception]!;
     const vector = (msr & MSR.IP ? HIGH_VECTORS : 0) + offset;
     const firstWord = msr & MSR.ILE ? vector + 4 : vector;
-    if (ram.holds(firstWord, 4) && ram.read(firstWord, 4) === 0) {
-      cpu.warn(`${exception}, with no handler at ${hex(vector)}`, 'missing handler');
+    if (!ram.holds(firstWord, 4) || ram.read(firstWord, 4) === 0) {
+      const to = address === undefined || address === cpu.pc ? '' : ` on an access to ${hex(address)}`;
+      this.report('missing handler', `${exception}${to}, with no handler at ${hex(vector)}`);
     }
     // A handler whose first word is illegal would be entered for ever, with interrupts off.
     const isStuck = exception === 'illegal instruction' && cpu.pc === vector && !(msr & (MSR.PR | MSR.IR));
@@ -87,6 +90,12 @@ export class Exceptions {
     cpu.setSpr(SPR.DAR, address);
     cpu.setSpr(SPR.DSISR, describeAccess(cpu.registers[Slot.word]));
     cpu.raise(exception, 0, address);
+  }
+
+  private report(topic: string, message: string): void {
+    if (this.reported.has(topic)) return;
+    this.reported.add(topic);
+    this.cpu.options.warn(topic, `${message} (pc ${hex(this.cpu.pc)})${whereabouts(this.cpu)}`);
   }
 }
 
