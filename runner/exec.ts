@@ -19,6 +19,8 @@ export interface ExecOptions {
   readonly image: Uint8Array;
   readonly cpu: string;
   readonly engine?: EngineName;
+  /** Arrivals at an address before the translator takes it. */
+  readonly translateAfter?: number;
   /** Takes the program's output, and warnings on descriptor 2. */
   write(fd: number, bytes: Uint8Array): void;
 }
@@ -54,7 +56,7 @@ export function execProgram(options: ExecOptions): number {
     bus: new Bus(ram),
     clock: new CoreClock(HERTZ),
     instructions: { value: 0 },
-    translateAfter: interprets(options.engine) ? Infinity : undefined,
+    translateAfter: interprets(options.engine) ? Infinity : options.translateAfter,
     servesAssists: true,
     symbols: () => parseSymbols(options.image),
     warn: (topic, message) => {

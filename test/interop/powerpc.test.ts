@@ -4,11 +4,13 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
+import { CORES } from '../../node/cpu/cores/index.js';
 import { BASE_INSTRUCTIONS } from '../../node/cpu/instructions/table.js';
 import { parseImage } from '../../node/image/image.js';
 import { execProgram } from '../../runner/exec.js';
 import { Random } from '../../sim/random.js';
 import { encode } from '../node/cpu/assemble.js';
+import { ENGINES } from '../node/cpu/bare.js';
 import { needShared, needTool } from '../support/needs.js';
 import { randomOperands, randomProgram, RECORD_BYTES, textOf } from './random-program.js';
 
@@ -29,9 +31,9 @@ function buildAssembly(context, text) {
   return build(context, 'a.s', '-Wa,-many', '-Wl,--build-id=none');
 }
 
-function outputOf(image) {
+function outputOf(image, options = {}) {
   const chunks = [];
-  expect(execProgram({ image, cpu: 'mpc850', write: (_fd, bytes) => chunks.push(bytes) })).toBe(0);
+  expect(execProgram({ image, cpu: 'mpc850', ...options, write: (_fd, bytes) => chunks.push(bytes) })).toBe(0);
   return Buffer.concat(chunks);
 }
 
@@ -49,21 +51,24 @@ test('every row of the table encodes as GNU as does', (context) => {
   });
 });
 
-test.for([1, 2, 3, 4, 5])(
+test.for([...CORES.keys()])(
   'random program %d leaves the same state as on qemu-ppc after every step',
   (seed, context) => {
-    const { text, steps } = randomProgram(new Random(seed, 'program'), 20);
-    const ours = outputOf(buildAssembly(context, text));
+    const { text, steps } = randomProgram(new Random(seed, 'program'), 5);
+    const image = buildAssembly(context, text);
     const theirs = run(context, 'qemu-ppc', '-cpu', '604', 'a.elf');
     expect(theirs).toHaveLength(steps.length * RECORD_BYTES);
-    steps.forEach((step, i) => {
-      const record = (output) => output.subarray(i * RECORD_BYTES, (i + 1) * RECORD_BYTES).toString('hex');
-      expect(record(ours), step).toBe(record(theirs));
-    });
+    for (const { engine, translateAfter } of ENGINES) {
+      const ours = outputOf(image, { cpu: CORES[seed].name, translateAfter });
+      steps.forEach((step, i) => {
+        const record = (output) => output.subarray(i * RECORD_BYTES, (i + 1) * RECORD_BYTES).toString('hex');
+        expect(record(ours), `${step}, on the ${engine}`).toBe(record(theirs));
+      });
+    }
   },
 );
 
-test.for(['-O0', '-O2', '-O1 -mmultiple'])(
+test.for(['-O0', '-O2', '-O3 -funroll-loops', '-O1 -mmultiple'])(
   'the benchmark built with %s prints what it does on qemu-ppc',
   (level, context) => {
     const flags = `${level} -mcpu=860 -msoft-float -ffreestanding -fno-stack-protector -DROUNDS=30`.split(' ');
@@ -73,7 +78,9 @@ test.for(['-O0', '-O2', '-O1 -mmultiple'])(
       ...flags,
       '-fno-tree-loop-distribute-patterns',
     );
-    expect(outputOf(image).toString()).toBe(run(context, 'qemu-ppc', 'a.elf').toString());
+    const expected = run(context, 'qemu-ppc', 'a.elf').toString();
+    for (const translateAfter of [Infinity, 10, undefined])
+      expect(outputOf(image, { translateAfter }).toString()).toBe(expected);
   },
 );
 

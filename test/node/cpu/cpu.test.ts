@@ -86,7 +86,9 @@ describe('exceptions', () => {
   test('an exception without a handler is reported, and the core stops costing events', () => {
     const board = rig('tw 31, r0, r0');
     for (const vector of [0x700, 0x1000]) board.ram.write(vector, 4, 0);
-    expect(board.run().warnings()).toEqual([expect.stringContaining('trap, with no handler at 0x00000700 (pc 0x00004000)')]);
+    expect(board.run().warnings()).toEqual([
+      expect.stringContaining('trap, with no handler at 0x00000700 (pc 0x00004000)'),
+    ]);
     expect(board.partition.nextTime).toBe(NEVER);
   });
 });
