@@ -128,7 +128,7 @@ export class CoreMemory {
   private transferInParts(address: number, bytes: number, access: Access): void {
     const { cpu } = this;
     if (this.isLittleEndian && address % bytes !== 0 && !cpu.core.misalignsLittleEndian) {
-      return this.abandon(() => cpu.raiseForAccess('misaligned access', address));
+      return this.abandonAsMisaligned(address);
     }
     const parts = this.partsOf(address, bytes);
     const places: number[] = [];
@@ -145,6 +145,7 @@ export class CoreMemory {
     this.cpu.registers[Slot.verdict] = Verdict.done;
     const translation = this.cpu.mmu.translate(address, access);
     if (typeof translation === 'function') return void this.abandon(translation);
+    if (translation.refusesVectors && bytes > DOUBLEWORD) return void this.abandonAsMisaligned(address);
     if (this.watches.size === 0) return translation;
     for (const watch of this.watchesOf(access)) {
       if (address >= watch.end || address + bytes <= watch.start) continue;
@@ -158,6 +159,10 @@ export class CoreMemory {
   private abandon(fault: Fault): void {
     this.fault = fault;
     this.cpu.registers[Slot.verdict] = Verdict.abandoned;
+  }
+
+  private abandonAsMisaligned(address: number): void {
+    this.abandon(() => this.cpu.raiseForAccess('misaligned access', address));
   }
 
   private watchesOf(access: Access): Watch[] {
@@ -202,7 +207,7 @@ export class CoreMemory {
 
   private remember(address: number, translation: Translation, access: Access): void {
     const stretch = this.stretchAround(address, translation, access);
-    if (!stretch) return;
+    if (!stretch || translation.refusesVectors) return;
     const host = this.ram.placeOf(translation.physical + stretch.end - 1 - address);
     this.tlb.fill(access, contextOf(this.cpu.msr, 'data'), stretch, host);
   }

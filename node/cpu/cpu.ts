@@ -77,7 +77,7 @@ export class Cpu {
   readonly spins = new Spins(this);
   readonly exceptions = new Exceptions(this);
   readonly interrupts = new Interrupts(this);
-  /** Each is called after MSR has been set, and when the core starts to save power by its own `powerMode`. */
+  /** Each is called after MSR has been set, when `clockDivisor` changes, and when the core enters its own `powerMode`. */
   readonly modeListeners: (() => void)[] = [];
   /** Since reset. Unlike `options.instructions`, it leaves out those that gave way to an exception. */
   completed = 0;

@@ -21,6 +21,8 @@ export interface Translation {
   readonly physical: number;
   /** The size of the aligned block of effective addresses that is mapped and protected alike: at least 1024. */
   readonly bytes: number;
+  /** A whole vector's load or store is an alignment exception here. */
+  readonly refusesVectors?: boolean;
 }
 
 /**

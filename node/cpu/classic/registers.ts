@@ -23,3 +23,11 @@ export const HID0 = {
   DCFI: bit(21),
   XBSEN: bit(23),
 };
+
+/** The lower word of a PTE. A lower BAT register has the same bits, apart from R and C. */
+export const PTE = { R: bit(23), C: bit(24), W: bit(25), I: bit(26), G: bit(28), PP: 3 };
+
+export const SR = { T: bit(0), Ks: bit(1), Kp: bit(2), N: bit(3), VSID: 0xffffff };
+
+/** MPX is the bus mode that the pins chose at reset. Clear, it means the 60x bus. */
+export const MSSCR0 = { number: 1014, MPX: bit(16) };

@@ -1,5 +1,7 @@
 // What the 603, the 604e and the 7450 family have in common.
 import { bit } from '../../../sim/registers.js';
+import { BAT_BANKS } from '../classic/blocks.js';
+import { ClassicMmu, type MmuSpec } from '../classic/mmu.js';
 import { CLASSIC_SPR, HID0 } from '../classic/registers.js';
 import type { Cpu } from '../cpu.js';
 import type { CoreDescription, PowerMode } from '../description.js';
@@ -64,13 +66,23 @@ export function batSprs(first: 0 | 4): SprTable {
   const names = ['I', 'D'].flatMap((side) =>
     [0, 1, 2, 3].map((n) => `${side}BAT${first + n}U ${side}BAT${first + n}L`),
   );
-  return series(first === 0 ? 528 : 560, names.join(' '));
+  return series(first === 0 ? BAT_BANKS.low : BAT_BANKS.high, names.join(' '), (number) => ({
+    write: (cpu, value) => {
+      if (cpu.spr(number) !== value) cpu.memory.forgetAll();
+      cpu.setSpr(number, value);
+    },
+  }));
+}
+
+export function classicMmu(spec: MmuSpec): CoreDescription['mmu'] {
+  return (cpu) => new ClassicMmu(cpu, spec);
 }
 
 /** There are no caches, so whatever `selfClearing` bits start is over at once. */
 export function hid0(selfClearing: number, onWrite?: (cpu: Cpu, value: number) => void): SprTable {
   const write = (cpu: Cpu, value: number): void => {
     cpu.setSpr(CLASSIC_SPR.HID0, value & ~selfClearing);
+    (cpu.mmu as ClassicMmu).followHid0();
     onWrite?.(cpu, value);
   };
   return { [CLASSIC_SPR.HID0]: { name: 'HID0', write } };

@@ -1,6 +1,9 @@
 // The MPC7450, and the e600 as its product brief describes it.
 import { bit } from '../../../sim/registers.js';
-import { CLASSIC_MSR, CLASSIC_SPR, HID0 } from '../classic/registers.js';
+import { DATA_BREAKPOINT, instructionBreakpoint } from '../classic/breakpoints.js';
+import { performanceMonitor } from '../classic/performance-monitor.js';
+import { CLASSIC_MSR, CLASSIC_SPR, HID0, MSSCR0, PTE } from '../classic/registers.js';
+import { RELOAD_7450 } from '../classic/reload.js';
 import type { Cpu } from '../cpu.js';
 import type { CoreDescription } from '../description.js';
 import { ALLOCATE_LINE, TLB_LOADS } from '../instructions/optional.js';
@@ -10,6 +13,7 @@ import {
   batSprs,
   BUS_CLOCKS_PER_TICK,
   CLASSIC,
+  classicMmu,
   classicSprs,
   hid0,
   machineCheckPin,
@@ -28,6 +32,13 @@ const L2CR = { number: 1017, L2I: bit(10) };
 const L3CR = { number: 1018, L3I: bit(21) };
 /** Where `lscbx` kept its byte. */
 const XER_COMPARE_BYTE = 0xff00;
+const MMU = {
+  tlbSets: 64,
+  hid0Bits: HID0.STEN | HID0.XAEN | HID0.DLOCK,
+  reload: RELOAD_7450,
+  unreservable: PTE.W | PTE.I,
+  hasVectors: true,
+};
 
 /** There are no caches, so an invalidation or a flush is over at once. */
 function cacheControl(number: number, name: string, invalidate: number): SprTable {
@@ -46,6 +57,11 @@ function hid1(onWrite?: (cpu: Cpu, value: number) => void): SprTable {
 /** The bus, and with it the time base, keeps its rate. */
 function switchFrequency(cpu: Cpu, value: number): void {
   cpu.clockDivisor = value & HID1.DFS4 ? 4 : value & HID1.DFS2 ? 2 : 1;
+  cpu.announceMode();
+}
+
+function writeMsscr0(cpu: Cpu, value: number): void {
+  cpu.setSpr(MSSCR0.number, (value & ~MSSCR0.MPX) | (cpu.spr(MSSCR0.number) & MSSCR0.MPX));
 }
 
 function sprs(pvr: number): SprTable {
@@ -55,7 +71,12 @@ function sprs(pvr: number): SprTable {
     ...series(980, 'TLBMISS PTEHI PTELO'),
     ...hid0(HID0.BHTCLR | HID0.ICFI | HID0.DCFI, (cpu, value) => cpu.timeBase.hold('HID0', !(value & HID0.TBEN))),
     ...series(1011, 'ICTRL LDSTDB'),
-    ...series(1014, 'MSSCR0 MSSSR0 LDSTCR'),
+    ...instructionBreakpoint({ hasTe: true }),
+    ...DATA_BREAKPOINT,
+    ...performanceMonitor('7450'),
+    ...series(951, 'BAMR', UNMODELLED),
+    [MSSCR0.number]: { name: 'MSSCR0', reset: MSSCR0.MPX, write: writeMsscr0 },
+    ...series(1015, 'MSSSR0 LDSTCR'),
     ...cacheControl(L2CR.number, 'L2CR', L2CR.L2I),
     1019: { name: 'ICTC' },
     1023: { name: 'PIR' },
@@ -83,6 +104,7 @@ export const MPC7450: CoreDescription = {
     'data store TLB miss': { offset: 0x1200 },
     'vector assist': { offset: 0x1600 },
   },
+  mmu: classicMmu(MMU),
   machineCheckPin: machineCheckPin(CLASSIC_SPR.HID1),
   powerMode: powerModes({ nap: HID0.NAP, sleep: HID0.SLEEP }),
   reset: (cpu) => {
@@ -104,6 +126,7 @@ export const MPC7450: CoreDescription = {
 export const E600: CoreDescription = {
   ...MPC7450,
   name: 'e600',
+  mmu: classicMmu({ ...MMU, hid0Bits: MMU.hid0Bits | HID0.HIGH_BAT_EN | HID0.XBSEN }),
   sprs: {
     ...sprs(0x80040010),
     ...hid1(switchFrequency),

@@ -1,8 +1,9 @@
 // The system instructions that only some cores have.
 import { bit } from '../../../sim/registers.js';
+import { CAUSE, raiseDataStorage } from '../classic/faults.js';
 import type { Cpu } from '../cpu.js';
 import { Access } from '../mmu.js';
-import { Exit, Slot, SPR } from '../state.js';
+import { Exit, Slot } from '../state.js';
 import type { Value } from '../wasm/value.js';
 import { extract, type Field, RA, RB, RD, RS } from './fields.js';
 import { type Emitter, extended, instruction, type Instruction } from './instruction.js';
@@ -46,7 +47,6 @@ export const TLB_LOADS: Instruction[] = [
 
 export const EAR = 282;
 const EAR_ENABLE = bit(0);
-const DSISR = { store: bit(6), externalControlOff: bit(11) };
 
 /** No device here looks at the resource ID in EAR, so the word goes to its address as any other does. */
 function externalControl(mnemonic: string, opcode: number, isStore: boolean): Instruction {
@@ -64,11 +64,8 @@ function externalControl(mnemonic: string, opcode: number, isStore: boolean): In
     else write(e, RD, e.load(address, 4));
     e.finish();
   };
-  const perform = (cpu: Cpu, word: number): void => {
-    cpu.setSpr(SPR.DAR, addressOf(cpu, word));
-    cpu.setSpr(SPR.DSISR, DSISR.externalControlOff | (isStore ? DSISR.store : 0));
-    cpu.raise('data storage exception', 0, cpu.spr(SPR.DAR));
-  };
+  const perform = (cpu: Cpu, word: number): void =>
+    raiseDataStorage(cpu, addressOf(cpu, word), CAUSE.externalControlOff, isStore);
   return { ...indexed(mnemonic, extended(opcode), { cost: 'serializing', move }), perform };
 }
 

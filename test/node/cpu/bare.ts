@@ -22,6 +22,7 @@ export function bareCore(core, translateAfter, { ram = new Ram(0x100000), ...opt
   const warn = (_topic, message) => warnings.push(message);
   const cpu = new Cpu({ core, bus, clock: new CoreClock(50e6), instructions, warn, translateAfter, ...options });
   for (let vector = 0; vector < START; vector += 0x20) ram.write(vector, 4, BRANCH_TO_ITSELF);
+  core.boot?.(cpu);
   cpu.setMsr(MSR.ME | MSR.FP | MSR.VEC);
   return {
     ...{ cpu, ram, bus, warnings, instructions, r: cpu.registers },
