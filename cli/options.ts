@@ -58,3 +58,15 @@ export function stopSignal(): AbortController {
 export function engineOption(): Option {
   return new Option('--engine <name>', 'how cores run; the result is the same (default: translator)').choices(ENGINES);
 }
+
+export function originOption(meaning: string): Option {
+  return new Option('--origin <address>', meaning).argParser((text) => {
+    if (wholeNumber(text) >= 2 ** 32) throw new InvalidArgumentError('It must be at most 0xffffffff.');
+    return wholeNumber(text);
+  });
+}
+
+/** For an option that may be given several times. */
+export function collect(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text];
+}

@@ -3,10 +3,12 @@ import { Command, CommanderError } from 'commander';
 import { InputError, messageOf } from '../runner/errors.js';
 import { VERSION } from '../runner/version.js';
 import { followFirstProcess, mustRestart, restart } from './address-space.js';
+import { addAsm } from './commands/asm.js';
 import { addCheck } from './commands/check.js';
 import { addCompose } from './commands/compose.js';
 import { addConsole } from './commands/console.js';
 import { addDecode } from './commands/decode.js';
+import { addDisasm } from './commands/disasm.js';
 import { addExec } from './commands/exec.js';
 import { addFabric } from './commands/fabric.js';
 import { addInject } from './commands/inject.js';
@@ -28,7 +30,7 @@ const program = new Command('riolab')
   .exitOverride();
 for (const add of [addRun, addCheck, addFabric, addNode, addCompose, addKubernetes, addExec]) add(program);
 for (const add of [addStatus, addInject, addConsole, addPauseAndResume, addSave]) add(program);
-for (const add of [addDecode, addTrace]) add(program);
+for (const add of [addDecode, addTrace, addAsm, addDisasm]) add(program);
 
 // A reader that has seen enough, such as `head`, must not cost the run its report.
 for (const stream of [process.stdout, process.stderr]) {

@@ -1,1 +1,1 @@
-export { InputError, messageOf } from '../sim/errors.js';
+export { InputError, messageOf, naming } from '../sim/errors.js';

@@ -1,11 +1,11 @@
 // Faults and typed input from outside. Each is stamped with its checkpoint and kept, so that the run can be replayed.
 import { createHash } from 'node:crypto';
-import { basename } from 'node:path';
 import type { Fault, TypedInput } from '../fabric/plan.js';
 import { HttpError } from '../fabric/server/access.js';
 import type { PortableRecording, RunControl } from '../fabric/server/control.js';
 import { InputError } from '../sim/errors.js';
 import { NEVER, type Ticks } from '../sim/time.js';
+import { imageNameOf } from './assembler.js';
 import type { Report } from './report.js';
 import { parseFault, writeFault } from './scenario/faults.js';
 import { LIMITS } from './scenario/limits.js';
@@ -104,7 +104,7 @@ export class LiveControl implements RunControl {
     const scenario = await this.recording((written, node) => {
       const image = Buffer.from(this.simulation.fabric.nodes.get(node)!.config.firmware);
       const hash = createHash('sha256').update(image).digest('hex').slice(0, 12);
-      const name = `${hash}-${basename(written).replace(/[^\w.-]/g, '_')}`;
+      const name = `${hash}-${imageNameOf(written).replace(/[^\w.-]/g, '_')}`;
       files[name] = image.toString('base64');
       return `./${name}`;
     });

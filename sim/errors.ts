@@ -8,3 +8,12 @@ export function asError(thrown: unknown): Error {
 export function messageOf(thrown: unknown): string {
   return asError(thrown).message;
 }
+
+/** Puts the file's name before an `InputError` from `work`. */
+export function naming<T>(file: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(`${file}: ${error.message}`) : error;
+  }
+}

@@ -1,7 +1,7 @@
 import { writeSync } from 'node:fs';
 import type { Command } from 'commander';
 import type { EngineName } from '../../runner/engines.js';
-import { InputError } from '../../runner/errors.js';
+import { naming } from '../../runner/errors.js';
 import { engineOption } from '../options.js';
 
 /** The program runs without a pause, so its output cannot wait for the event loop. */
@@ -19,20 +19,15 @@ export function addExec(program: Command): void {
   program
     .command('exec')
     .description('runs a static ELF program on a bare core, and passes on its output and exit code')
-    .argument('<file>', 'a big-endian 32-bit PowerPC program')
+    .argument('<file>', 'a big-endian 32-bit PowerPC program, or its source in a .s file')
     .option('--cpu <name>', 'the core', 'mpc850')
     .addOption(engineOption())
     .action(async (file: string, { cpu, engine }: { cpu: string; engine?: EngineName }) => {
-      const [{ execProgram }, { readUserFile }, { LIMITS }] = await Promise.all([
+      const [{ execProgram }, { readImage }] = await Promise.all([
         import('../../runner/exec.js'),
-        import('../../runner/scenario/files.js'),
-        import('../../runner/scenario/limits.js'),
+        import('../../runner/assembler.js'),
       ]);
-      const image = readUserFile(file, LIMITS.firmwareBytes);
-      try {
-        process.exitCode = execProgram({ image, cpu, engine, write: writeWhole }) & 0xff;
-      } catch (error) {
-        throw error instanceof InputError ? new InputError(`${file}: ${error.message}`) : error;
-      }
+      const image = readImage(file);
+      process.exitCode = naming(file, () => execProgram({ image, cpu, engine, write: writeWhole })) & 0xff;
     });
 }

@@ -65,6 +65,8 @@ export function parseElf(bytes: Uint8Array): Image {
     const entryOffset = readUint32(bytes, HEADER.entry) - get('vaddr');
     if (entryOffset >= 0 && entryOffset < data.length) entry = get('paddr') + entryOffset;
   }
+  const sectionTableBytes = readUint16(bytes, HEADER.shnum) * readUint16(bytes, HEADER.shentsize);
+  part(bytes, readUint32(bytes, HEADER.shoff), sectionTableBytes, 'the table of sections');
   return { entry, segments };
 }
 

@@ -19,7 +19,7 @@ const RECORD_TYPES: Record<string, RecordType | undefined> = {
 };
 
 export function isSRecords(bytes: Uint8Array): boolean {
-  return /^\s*S\d[0-9a-fA-F]{2}/.test(new TextDecoder().decode(bytes.subarray(0, 64)));
+  return /^\s*S\d[0-9a-fA-F]{8}/.test(new TextDecoder().decode(bytes.subarray(0, 64)));
 }
 
 export function parseSRecords(bytes: Uint8Array): Image {

@@ -1,10 +1,11 @@
 // What a deployment consists of, whether Compose or Kubernetes runs it.
 import { readdirSync, readFileSync, statSync } from 'node:fs';
-import { basename, join, sep } from 'node:path';
+import { join, sep } from 'node:path';
 import { InputError } from '../../sim/errors.js';
 import { packagePath } from '../../sim/package-path.js';
 import { NEVER } from '../../sim/time.js';
 import { DEFAULT_PORT } from '../addresses.js';
+import { imageNameOf } from '../assembler.js';
 import { copyName } from '../scenario/copies.js';
 import type { Scenario } from '../scenario/scenario.js';
 import { writeScenario } from '../scenario/write.js';
@@ -110,7 +111,7 @@ export function scenarioFiles(scenario: Scenario): Files {
   const entries = scenario.source.nodes as Record<string, { count?: unknown }>;
   function firmwarePath(written: string, key: string): string {
     if (names.has(written)) return names.get(written)!;
-    const plainName = basename(written).replace(/[^\w.-]+/g, '_');
+    const plainName = imageNameOf(written).replace(/[^\w.-]+/g, '_');
     const name = `${names.size + 1}-${plainName.slice(-60)}`;
     names.set(written, name);
     const owner = entries[key].count === undefined ? key : copyName(key, 0);

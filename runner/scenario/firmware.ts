@@ -4,8 +4,7 @@ import { basename, join, resolve } from 'node:path';
 import { checkImageFits, parseImage } from '../../node/image/image.js';
 import { InputError } from '../../sim/errors.js';
 import { packagePath } from '../../sim/package-path.js';
-import { readUserFile } from './files.js';
-import { LIMITS } from './limits.js';
+import { readImage } from '../assembler.js';
 import { unknown } from '../../sim/spelling.js';
 
 const BUILTIN_PREFIX = 'builtin:';
@@ -20,20 +19,21 @@ function builtinPath(name: string): string {
 
 export class FirmwareFiles {
   private readonly bytesByPath = new Map<string, Uint8Array>();
+  private readonly included = new Set<string>();
 
   /** Relative paths start from `folder`. */
   constructor(private readonly folder: string) {}
 
   /** The absolute path of each file read. */
   get paths(): string[] {
-    return [...this.bytesByPath.keys()];
+    return [...this.bytesByPath.keys(), ...this.included];
   }
 
-  /** Returns the file's bytes, once it is known that a board with this much RAM can load them. */
+  /** Returns the image's bytes, once it is known that a board with this much RAM can load them. */
   load(written: string, memoryBytes: number): Uint8Array {
     const isBuiltin = written.startsWith(BUILTIN_PREFIX);
     const path = isBuiltin ? builtinPath(written.slice(BUILTIN_PREFIX.length)) : resolve(this.folder, written);
-    const bytes = this.bytesByPath.get(path) ?? readUserFile(path, LIMITS.firmwareBytes);
+    const bytes = this.bytesByPath.get(path) ?? readImage(path, this.included);
     this.bytesByPath.set(path, bytes);
     checkImageFits(parseImage(bytes), memoryBytes);
     return bytes;

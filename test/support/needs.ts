@@ -24,3 +24,9 @@ export function needTool(context, name) {
   if (!path) lacking(context, `${name} is not installed: run scripts/install-interop-tools.sh`);
   return path;
 }
+
+/** Returns the path of a file that a Debian package installs. */
+export function needFile(context, path) {
+  if (!existsSync(path)) lacking(context, `${path} is missing: run scripts/install-interop-tools.sh`);
+  return path;
+}

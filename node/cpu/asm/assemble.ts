@@ -12,9 +12,8 @@ import type { Section } from './section.js';
 import { type Statement, statementsOf } from './statements.js';
 
 export interface AssembleOptions {
-  /** The address of the first section. Without it, that is what the source says, or `defaultOrigin`, or 0. */
+  /** The address of the first section. Without it, that is what the source says, or 0. */
   readonly origin?: number;
-  readonly defaultOrigin?: number;
   /** The name that errors give, and that included files are found from. */
   readonly file?: string;
   readonly files?: IncludedFiles;
@@ -29,7 +28,7 @@ export function assemble(source: string, options: AssembleOptions = {}): Program
   for (let passes = 1; ; passes++) {
     const pass = new Pass(new Input(statementsOf(source, options.file ?? 'source')), options.files, hindsight);
     readAll(pass);
-    const sections = layOut(pass, options);
+    const sections = layOut(pass, options.origin);
     pass.finishPostponed();
     if (!pass.misjudged || passes === ASSEMBLY_LIMITS.passes) return finish(pass, sections);
     hindsight = {
@@ -69,10 +68,10 @@ function pinnedAddress(pass: Pass, name: string): number | undefined {
 }
 
 /** Gives the sections that are not empty, by address. Padding that went by a wrong address needs another pass. */
-function layOut(pass: Pass, { origin, defaultOrigin = 0 }: AssembleOptions): Section[] {
+function layOut(pass: Pass, origin: number | undefined): Section[] {
   const ordered = inOrder([...pass.sections.values()]);
   const assumed = ordered.map(({ address }) => address);
-  place(ordered, origin, defaultOrigin, (name) => pinnedAddress(pass, name));
+  place(ordered, origin, (name) => pinnedAddress(pass, name));
   ordered.forEach(({ address, alignment, firstUse }, index) => {
     if ((address - assumed[index]) % alignment !== 0) pass.misjudged ??= firstUse?.statement;
   });

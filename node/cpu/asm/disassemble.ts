@@ -7,7 +7,7 @@ import { encode, type Form, operandsOfRow, plainForm, REVERSE_PREDICTION } from 
 import { whyInvalid } from './invalid-forms.js';
 import { joinOperands, type Operand } from './operands.js';
 import { CR_BIT_NAMES } from './registers.js';
-import { SHOWN } from './simplified.js';
+import { shownForms } from './simplified.js';
 import { namesOfSpr } from './spr-names.js';
 
 export interface Decoded {
@@ -46,7 +46,7 @@ const matchersByRow = new Map<Instruction, Matcher[]>();
 
 function matchersOf(row: Instruction): Matcher[] {
   if (!matchersByRow.has(row)) {
-    matchersByRow.set(row, [...SHOWN.filter((form) => form.row === row), plainForm(row)].map(matcherOf));
+    matchersByRow.set(row, [...shownForms().filter((form) => form.row === row), plainForm(row)].map(matcherOf));
   }
   return matchersByRow.get(row)!;
 }
@@ -68,12 +68,11 @@ export function targetOf({ form, values }: Decoded, address: number): number | u
   return form.operands.at(-1)?.syntax === 'relative' ? (address + values.at(-1)!) >>> 0 : undefined;
 }
 
-function operandText({ syntax }: Operand, value: number, mnemonic: string, label?: string): string {
+function operandText({ syntax, zeroIsNumber }: Operand, value: number, mnemonic: string, label?: string): string {
   switch (syntax) {
     case 'gpr':
-      return `r${value}`;
     case 'base':
-      return value === 0 ? '0' : `r${value}`;
+      return value === 0 && zeroIsNumber ? '0' : `r${value}`;
     case 'fpr':
       return `f${value}`;
     case 'vr':

@@ -3,21 +3,24 @@ import { alternatives } from '../../../sim/spelling.js';
 import { ALL_INSTRUCTIONS } from '../instructions/table.js';
 import type { Cursor } from './cursor.js';
 import type { Expression } from './expression.js';
-import { encode, type Form, plainForm } from './forms.js';
+import { encode, type Form, once, plainForm } from './forms.js';
 import { whyInvalid } from './invalid-forms.js';
 import { isRegister, joinOperands, numberFor, type Operand, placeholderOf } from './operands.js';
 import type { Pass } from './pass.js';
 import { Mistake } from './problems.js';
-import { SHOWN, SYNONYMS } from './simplified.js';
+import { shownForms, synonyms } from './simplified.js';
 
 const MOST_OPERANDS = 8;
 
 /** The forms of one mnemonic differ in their number of operands. */
-export const FORMS = new Map<string, Form[]>();
-for (const form of [...ALL_INSTRUCTIONS.map(plainForm), ...SHOWN, ...SYNONYMS]) {
-  const others = FORMS.get(form.mnemonic)?.filter(({ operands }) => operands.length !== form.operands.length);
-  FORMS.set(form.mnemonic, [...(others ?? []), form]);
-}
+export const formsByMnemonic = once(() => {
+  const table = new Map<string, Form[]>();
+  for (const form of [...ALL_INSTRUCTIONS.map(plainForm), ...shownForms(), ...synonyms()]) {
+    const others = table.get(form.mnemonic)?.filter(({ operands }) => operands.length !== form.operands.length);
+    table.set(form.mnemonic, [...(others ?? []), form]);
+  }
+  return table;
+});
 
 function usageOf({ mnemonic, operands }: Form): string {
   return `"${`${mnemonic} ${joinOperands(operands, operands.map(placeholderOf))}`.trim()}"`;
@@ -42,6 +45,13 @@ function readOperands(pass: Pass, cursor: Cursor, forms: Form[]): [Form, Express
 }
 
 /** As in GNU as, a target that is a number when it is read is a distance. Any other is an address. */
+function earlyNumber(pass: Pass, operand: Operand, expression: Expression, at: number): number | undefined {
+  const value = pass.symbols.evaluate(expression, isRegister(operand) ? 'register' : 'early');
+  if (value && !value.section) return numberFor(operand, value, expression.offset);
+  if (operand.syntax !== 'relative' || value?.section !== pass.section) return undefined;
+  return numberFor(operand, { number: value.number - BigInt(at) }, expression.offset);
+}
+
 function finalNumber(pass: Pass, operand: Operand, expression: Expression, address: number): number {
   const value = pass.final(expression);
   if (operand.syntax !== 'relative') return numberFor(operand, value, expression.offset);
@@ -66,10 +76,7 @@ export function assembleInstruction(pass: Pass, cursor: Cursor, forms: Form[], s
     if (cause) throw new Mistake(`invalid form: ${cause}`, start);
     pass.bytesOf(section).writeUInt32BE(word, at);
   };
-  const early = form.operands.map((operand, i) => {
-    const value = pass.known(expressions[i], isRegister(operand) ? 'register' : 'early');
-    return value && numberFor(operand, value, expressions[i].offset);
-  });
+  const early = form.operands.map((operand, i) => earlyNumber(pass, operand, expressions[i], at));
   if (early.every((number) => number !== undefined)) return write(early);
   pass.postpone(() =>
     write(

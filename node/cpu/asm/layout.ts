@@ -27,11 +27,10 @@ export function inOrder(sections: Section[]): Section[] {
 export function place(
   ordered: Section[],
   origin: number | undefined,
-  defaultOrigin: number,
   pinned: (name: string) => number | undefined,
 ): void {
   const first = ordered.find(({ size }) => size > 0);
-  let end = origin ?? defaultOrigin;
+  let end = origin ?? 0;
   for (const [index, section] of ordered.entries()) {
     const pin = ordered[index - 1]?.name === section.name ? undefined : pinned(section.name);
     const following = Math.ceil(end / section.alignment) * section.alignment;

@@ -13,6 +13,10 @@ export interface Range {
 export interface Operand extends Range {
   readonly syntax: Syntax;
   readonly multipleOf?: number;
+  /** The manuals' (rA|0) in an address. */
+  readonly zeroIsNumber?: boolean;
+  /** A special register that is being read. */
+  readonly isRead?: boolean;
 }
 
 /** `names` are the kinds of register whose names may stand there. */
@@ -28,6 +32,9 @@ const SYNTAXES: Record<Syntax, { noun: string; names: RegisterKind[]; placeholde
   relative: { noun: 'a branch distance', names: [], placeholder: 'target' },
   absolute: { noun: 'a branch address', names: [], placeholder: 'address' },
 };
+
+/** TBL and TBU are read by other numbers than they are written by. */
+const TIME_BASE_READS = new Map([[284, 268], [285, 269]]);
 
 export function operandOf({ first, last, syntax, signed, shift = 0 }: Field): Operand {
   const [count, multipleOf] = [2 ** (last - first + 1 + shift), 2 ** shift];
@@ -75,7 +82,7 @@ export function numberFor(operand: Operand, { number, register, isHalf }: Value,
     throw new Mistake(`expected ${noun}, found ${show(register.name)}`, offset);
   }
   const { min, max, multipleOf = 1 } = operand;
-  let value = Number(number);
+  let value = (operand.isRead && register && TIME_BASE_READS.get(Number(number))) || Number(number);
   const wrap = isHalf ? 2 ** 16 : 2 ** 32;
   if (value > max) value -= wrap;
   else if (value < min) value += wrap;

@@ -5,12 +5,13 @@ import { CONDITIONALS, isSkipping } from './directives/conditionals.js';
 import { assign, defineAsInC } from './directives/definitions.js';
 import { callMacro } from './directives/macros.js';
 import { directiveNamed, DIRECTIVES } from './directives/table.js';
-import { assembleInstruction, FORMS } from './instructions.js';
+import { assembleInstruction, formsByMnemonic } from './instructions.js';
 import { ASSEMBLY_LIMITS, MIB } from './limits.js';
 import type { Pass } from './pass.js';
 import { FatalMistake, Mistake } from './problems.js';
 
 const LOCAL_LABEL = /\d+(?=\s*:)/y;
+const MOST_COMPARED = 1000;
 
 export function readStatement(pass: Pass): void {
   const { text } = pass.statement;
@@ -70,12 +71,10 @@ function readOperation(pass: Pass, cursor: Cursor, written: string, start: numbe
   if (macro) return callMacro(pass, cursor, macro);
   const next = cursor.text[cursor.offset];
   const hint = next === '+' || next === '-' ? cursor.text[cursor.offset++] : '';
-  const forms = FORMS.get(name + hint);
+  const forms = formsByMnemonic().get(name + hint);
   if (forms) return assembleInstruction(pass, cursor, forms, start);
-  const [noun, known] = name.startsWith('.') ? ['directive', DIRECTIVES] : ['instruction', FORMS];
-  const guess = nearest(name + hint, [
-    ...known.keys(),
-    ...[...pass.macros.keys()].filter(({ length }) => length < 100).slice(0, 1000),
-  ]);
+  const [noun, known] = name.startsWith('.') ? ['directive', DIRECTIVES] : ['instruction', formsByMnemonic()];
+  const macros = [...pass.macros.keys()].slice(0, MOST_COMPARED);
+  const guess = nearest(name + hint, [...known.keys(), ...macros]);
   throw new Mistake(`unknown ${noun} ${show(written + hint)}${guess ? `; did you mean "${guess}"?` : ''}`, start);
 }

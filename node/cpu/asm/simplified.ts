@@ -1,6 +1,6 @@
 // The simplified mnemonics, for the assembler and the disassembler alike.
 import { CRBD, CRFD, RD, SIMM } from '../instructions/fields.js';
-import { type Form, type Hint, plainForm, rowNamed } from './forms.js';
+import { type Form, type Hint, once, plainForm, rowNamed } from './forms.js';
 import { numberIn, type Operand, operandOf } from './operands.js';
 import { Mistake } from './problems.js';
 import { COMMON_SPRS, SPR_NUMBERS } from './spr-names.js';
@@ -15,8 +15,7 @@ const NEGATED = numberIn(-0x7fff, 0x8000);
 const MASK = numberIn(-(2 ** 31), 2 ** 32 - 1);
 
 function form(mnemonic: string, operands: Operand[], base: string, expand: Expand): Form[] {
-  const row = rowNamed(base);
-  return row ? [{ mnemonic, operands, row, expand }] : [];
+  return [{ mnemonic, operands, row: rowNamed(base), expand }];
 }
 
 /** With and without a dot. */
@@ -25,7 +24,7 @@ function recording(mnemonic: string, operands: Operand[], base: string, expand: 
 }
 
 function lastOperandOf(base: string): Operand {
-  return plainForm(rowNamed(base)!).operands.at(-1)!;
+  return plainForm(rowNamed(base)).operands.at(-1)!;
 }
 
 /** Whose first operand is a CR field, which may be left out for cr0. */
@@ -72,7 +71,7 @@ function hinted(forms: Form[]): Form[] {
 
 function branches(ending: string): Form[] {
   const base = `bc${ending}`;
-  const target = plainForm(rowNamed(base)!).operands.slice(2);
+  const target = plainForm(rowNamed(base)).operands.slice(2);
   const possible = (options: Record<string, number>): [string, number][] =>
     Object.entries(options).filter(([, bo]) => !ending.startsWith('ctr') || bo === IF_TRUE || bo === IF_FALSE);
   const onCondition = (names: string[], bo: number, bit: number): Form[] =>
@@ -122,78 +121,82 @@ function streams(base: string): Form[] {
 }
 
 /** The disassembler shows the first of these that gives the word. */
-export const SHOWN: Form[] = [
-  form('nop', [], 'ori', () => [0, 0, 0]),
-  form('li', [R, SIGNED], 'addi', (d, value) => [d, 0, value]),
-  form('lis', [R, lastOperandOf('addis')], 'addis', (d, value) => [d, 0, value]),
-  recording('mr', [R, R], 'or', (a, s) => [a, s, s]),
-  recording('not', [R, R], 'nor', (a, s) => [a, s, s]),
-  form('mtcr', [R], 'mtcrf', (s) => [0xff, s]),
-  form('lwsync', [], 'sync', () => []).map((sync) => ({ ...sync, extraBits: 1 << 21 })),
-  ...Object.entries(COMPARES).map(([mnemonic, base]) => compares(mnemonic, base)),
-  form('trap', [], 'tw', () => [31, 0, 0]),
-  traps,
-  ...BRANCH_ENDINGS.map(branches),
+export const shownForms = once((): Form[] =>
+  [
+    form('nop', [], 'ori', () => [0, 0, 0]),
+    form('li', [R, SIGNED], 'addi', (d, value) => [d, 0, value]),
+    form('lis', [R, lastOperandOf('addis')], 'addis', (d, value) => [d, 0, value]),
+    recording('mr', [R, R], 'or', (a, s) => [a, s, s]),
+    recording('not', [R, R], 'nor', (a, s) => [a, s, s]),
+    form('mtcr', [R], 'mtcrf', (s) => [0xff, s]),
+    form('lwsync', [], 'sync', () => []).map((sync) => ({ ...sync, extraBits: 1 << 21 })),
+    ...Object.entries(COMPARES).map(([mnemonic, base]) => compares(mnemonic, base)),
+    form('trap', [], 'tw', () => [31, 0, 0]),
+    traps,
+    ...BRANCH_ENDINGS.map(branches),
 
-  recording('rotlw', [R, R, R], 'rlwnm', (a, s, b) => [a, s, b, 0, 31]),
-  recording('rotlwi', [R, R, N], 'rlwinm', (a, s, n) => [a, s, n, 0, 31]),
-  recording('slwi', [R, R, N], 'rlwinm', (a, s, n) => [a, s, n, 0, 31 - n]),
-  recording('srwi', [R, R, N], 'rlwinm', (a, s, n) => [a, s, 32 - n, n, 31]),
-  recording('clrlwi', [R, R, N], 'rlwinm', (a, s, n) => [a, s, 0, n, 31]),
-  recording('clrrwi', [R, R, N], 'rlwinm', (a, s, n) => [a, s, 0, 0, 31 - n]),
+    recording('rotlw', [R, R, R], 'rlwnm', (a, s, b) => [a, s, b, 0, 31]),
+    recording('rotlwi', [R, R, N], 'rlwinm', (a, s, n) => [a, s, n, 0, 31]),
+    recording('slwi', [R, R, N], 'rlwinm', (a, s, n) => [a, s, n, 0, 31 - n]),
+    recording('srwi', [R, R, N], 'rlwinm', (a, s, n) => [a, s, 32 - n, n, 31]),
+    recording('clrlwi', [R, R, N], 'rlwinm', (a, s, n) => [a, s, 0, n, 31]),
+    recording('clrrwi', [R, R, N], 'rlwinm', (a, s, n) => [a, s, 0, 0, 31 - n]),
 
-  form('crset', [BIT], 'creqv', (d) => [d, d, d]),
-  form('crclr', [BIT], 'crxor', (d) => [d, d, d]),
-  form('crmove', [BIT, BIT], 'cror', (d, a) => [d, a, a]),
-  form('crnot', [BIT, BIT], 'crnor', (d, a) => [d, a, a]),
+    form('crset', [BIT], 'creqv', (d) => [d, d, d]),
+    form('crclr', [BIT], 'crxor', (d) => [d, d, d]),
+    form('crmove', [BIT, BIT], 'cror', (d, a) => [d, a, a]),
+    form('crnot', [BIT, BIT], 'crnor', (d, a) => [d, a, a]),
 
-  ...COMMON_SPRS.flatMap(([name, number]) => [moveFrom(name, number), moveTo(name, number)]),
-  ...[moveFrom('pvr', 287), moveTo('tbl', 284), moveTo('tbu', 285)],
-  form('mftb', [R], 'mftb', (d) => [d, 268]),
-  form('mftbu', [R], 'mftb', (d) => [d, 269]),
-  numberedMoves(4),
+    ...COMMON_SPRS.flatMap(([name, number]) => [moveFrom(name, number), moveTo(name, number)]),
+    ...[moveFrom('pvr', 287), moveTo('tbl', 284), moveTo('tbu', 285)],
+    form('mftb', [R], 'mftb', (d) => [d, 268]),
+    form('mftbu', [R], 'mftb', (d) => [d, 269]),
+    numberedMoves(4),
 
-  form('vmr', [V, V], 'vor', (d, s) => [d, s, s]),
-  form('vnot', [V, V], 'vnor', (d, s) => [d, s, s]),
-  ...[streams('dst'), streams('dstst')],
-  form('dss', [STREAM], 'dss', (n) => [n, 0]),
-  form('dssall', [], 'dss', () => [0, 1]),
-].flat();
+    form('vmr', [V, V], 'vor', (d, s) => [d, s, s]),
+    form('vnot', [V, V], 'vnor', (d, s) => [d, s, s]),
+    ...[streams('dst'), streams('dstst')],
+    form('dss', [STREAM], 'dss', (n) => [n, 0]),
+    form('dssall', [], 'dss', () => [0, 1]),
+  ].flat(),
+);
 
 /** Later processors gave these one more operand. */
 function withZero(base: string): Form[] {
-  return form(base, [...plainForm(rowNamed(base)!).operands, ZERO], base, (...values) => values);
+  return form(base, [...plainForm(rowNamed(base)).operands, ZERO], base, (...values) => values);
 }
 
-/** Only the assembler knows these. Each replaces one of `SHOWN` with the same name and number of operands. */
-export const SYNONYMS: Form[] = [
-  form('xnop', [], 'xori', () => [0, 0, 0]),
-  form('la', [R, SIGNED, BASE], 'addi', (d, value, a) => [d, a, value]),
-  form('subi', [R, R, NEGATED], 'addi', (d, a, value) => [d, a, -value]),
-  form('subis', [R, R, { ...NEGATED, min: -0xffff }], 'addis', (d, a, value) => [d, a, -value]),
-  recording('subic', [R, R, NEGATED], 'addic', (d, a, value) => [d, a, -value]),
-  ...['', 'o', 'c', 'co'].map((kind) => recording(`sub${kind}`, [R, R, R], `subf${kind}`, (d, a, b) => [d, b, a])),
-  ...Object.values(COMPARES).map((base) => compares(base, base)),
-  ...BRANCH_ENDINGS.map((ending) => hinted([plainForm(rowNamed(`bc${ending}`)!)])),
-  ...['sc', 'sync', 'lwarx', 'tlbie', 'bclr', 'bclrl', 'bcctr', 'bcctrl'].map(withZero),
+/** Only the assembler knows these. Each replaces a shown form with the same name and number of operands. */
+export const synonyms = once((): Form[] =>
+  [
+    form('xnop', [], 'xori', () => [0, 0, 0]),
+    form('la', [R, SIGNED, BASE], 'addi', (d, value, a) => [d, a, value]),
+    form('subi', [R, R, NEGATED], 'addi', (d, a, value) => [d, a, -value]),
+    form('subis', [R, R, { ...NEGATED, min: -0xffff }], 'addis', (d, a, value) => [d, a, -value]),
+    recording('subic', [R, R, NEGATED], 'addic', (d, a, value) => [d, a, -value]),
+    ...['', 'o', 'c', 'co'].map((kind) => recording(`sub${kind}`, [R, R, R], `subf${kind}`, (d, a, b) => [d, b, a])),
+    ...Object.values(COMPARES).map((base) => compares(base, base)),
+    ...BRANCH_ENDINGS.map((ending) => hinted([plainForm(rowNamed(`bc${ending}`))])),
+    ...['sc', 'sync', 'lwarx', 'tlbie', 'bclr', 'bclrl', 'bcctr', 'bcctrl'].map(withZero),
 
-  recording('extlwi', [R, R, WIDTH, N], 'rlwinm', (a, s, n, b) => [a, s, b, 0, n - 1]),
-  recording('extrwi', [R, R, WIDTH, N], 'rlwinm', (a, s, n, b) => [a, s, b + n, 32 - n, 31]),
-  recording('inslwi', [R, R, WIDTH, N], 'rlwimi', (a, s, n, b) => [a, s, 32 - b, b, b + n - 1]),
-  recording('insrwi', [R, R, WIDTH, N], 'rlwimi', (a, s, n, b) => [a, s, 32 - b - n, b, b + n - 1]),
-  recording('rotrwi', [R, R, N], 'rlwinm', (a, s, n) => [a, s, 32 - n, 0, 31]),
-  recording('clrlslwi', [R, R, N, N], 'rlwinm', (a, s, b, n) => [a, s, n, b - n, 31 - n]),
-  ...Object.entries({ rlwinm: N, rlwimi: N, rlwnm: R }).map(([base, count]) =>
-    recording(base, [R, R, count, MASK], base, (a, s, n, mask) => [a, s, n, ...boundsOf(mask)]),
-  ),
+    recording('extlwi', [R, R, WIDTH, N], 'rlwinm', (a, s, n, b) => [a, s, b, 0, n - 1]),
+    recording('extrwi', [R, R, WIDTH, N], 'rlwinm', (a, s, n, b) => [a, s, b + n, 32 - n, 31]),
+    recording('inslwi', [R, R, WIDTH, N], 'rlwimi', (a, s, n, b) => [a, s, 32 - b, b, b + n - 1]),
+    recording('insrwi', [R, R, WIDTH, N], 'rlwimi', (a, s, n, b) => [a, s, 32 - b - n, b, b + n - 1]),
+    recording('rotrwi', [R, R, N], 'rlwinm', (a, s, n) => [a, s, 32 - n, 0, 31]),
+    recording('clrlslwi', [R, R, N, N], 'rlwinm', (a, s, b, n) => [a, s, n, b - n, 31 - n]),
+    ...Object.entries({ rlwinm: N, rlwimi: N, rlwnm: R }).map(([base, count]) =>
+      recording(base, [R, R, count, MASK], base, (a, s, n, mask) => [a, s, n, ...boundsOf(mask)]),
+    ),
 
-  ...[...SPR_NUMBERS].flatMap(([name, number]) => {
-    // Both `mtibat0u` and `mtibatu0` are in use.
-    const names = new Set([name, name.replace(/(bat)(\d)([ul])/, '$1$3$2')]);
-    return [...names].flatMap((each) => [moveTo(each, number), name.startsWith('tb') ? [] : moveFrom(each, number)]);
-  }),
-  form('mftbl', [R], 'mftb', (d) => [d, 268]),
-  numberedMoves(8),
-  // The 601's clock, whose names GNU objdump prints for every core.
-  ...[moveFrom('rtcu', 4), moveFrom('rtcl', 5), moveTo('rtcu', 20), moveTo('rtcl', 21)],
-].flat();
+    ...[...SPR_NUMBERS].flatMap(([name, number]) => {
+      // Both `mtibat0u` and `mtibatu0` are in use.
+      const names = new Set([name, name.replace(/(bat)(\d)([ul])/, '$1$3$2')]);
+      return [...names].flatMap((each) => [moveTo(each, number), name.startsWith('tb') ? [] : moveFrom(each, number)]);
+    }),
+    form('mftbl', [R], 'mftb', (d) => [d, 268]),
+    numberedMoves(8),
+    // The 601's clock, whose names GNU objdump prints for every core.
+    ...[moveFrom('rtcu', 4), moveFrom('rtcl', 5), moveTo('rtcu', 20), moveTo('rtcl', 21)],
+  ].flat(),
+);

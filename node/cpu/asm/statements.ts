@@ -30,7 +30,7 @@ export function endOfQuoted(text: string, start: number): number {
 }
 
 /** A block comment becomes spaces, which keeps the columns. One that never ends is left in the text. */
-export function* statementsOf(source: string, file: string): Generator<Statement> {
+export function* statementsOf(source: string, file: string): Generator<Statement, void> {
   const special = /[\r\n;#"']|\/[/*]|$/g;
   const lineEnd = /[\r\n]|$/g;
   const search = (pattern: RegExp, from: number): number => {
@@ -51,7 +51,10 @@ export function* statementsOf(source: string, file: string): Generator<Statement
       else if (mark === '#' && stop === lineStart && endOfMatch(PREPROCESSOR_LINE, source, stop) > stop) at++;
       else if (source.startsWith('/*', stop)) {
         const close = source.indexOf('*/', stop + 2);
-        if (close < 0) return yield { text: '/*', file, line, column: stop - lineStart + 1 };
+        if (close < 0) {
+          yield { text: '/*', file, line, column: stop - lineStart + 1 };
+          return;
+        }
         at = close + 2;
         for (const { index, 0: ending } of source.slice(stop, at).matchAll(/\r\n?|\n/g)) {
           [line, lineStart] = [line + 1, stop + index + ending.length];

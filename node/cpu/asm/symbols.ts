@@ -105,8 +105,8 @@ export class Symbols {
     if (digits) return `there is no label "${digits}:" ${direction === 'b' ? 'before' : 'after'} this line`;
     if (/^(r|f|v|cr)\d+$/i.test(name)) return `there is no register ${show(name)}`;
     const names = this.byName.size > MOST_COMPARED ? [] : [...this.byName.keys()];
-    const defined = names.filter((other) => this.isDefined(other) && other.length <= 2 * name.length + 8);
-    const guess = name.length > 100 ? undefined : nearest(name, defined);
+    const defined = names.filter((other) => this.isDefined(other));
+    const guess = nearest(name, defined);
     return `undefined symbol ${show(name)}${guess ? `; did you mean "${guess}"?` : ''}`;
   }
 }

@@ -1,50 +1,23 @@
-// Just enough of an assembler for tests. The interop tests hold `encode` against GNU as.
-import { swapSprHalves } from '../../../node/cpu/instructions/fields.js';
-import { BASE_INSTRUCTIONS } from '../../../node/cpu/instructions/table.js';
+// The assembler as tests use it.
+import { assemble as assembleProgram } from '../../../node/cpu/asm/assemble.js';
+import { encodeRow, rowNamed } from '../../../node/cpu/asm/forms.js';
+import { flatten } from '../../../node/image/program.js';
 
-export function rowOf(mnemonic) {
-  const row = BASE_INSTRUCTIONS.find((candidate) => candidate.mnemonic === mnemonic);
-  if (!row) throw new Error(`no instruction ${mnemonic}`);
-  return row;
-}
+export { rowNamed as rowOf };
 
+/** Takes the operands of a row of the instruction table, valid or not. */
 export function encode(mnemonic, values) {
-  const { opcode, operands } = rowOf(mnemonic);
-  if (values.length !== operands.length || values.some(Number.isNaN)) throw new Error(`bad operands for ${mnemonic}`);
-  const placed = operands.map(({ first, last, shift = 0, syntax }, i) => {
-    const value = syntax === 'spr' ? swapSprHalves(values[i]) : values[i] >> shift;
-    return (value & (2 ** (last - first + 1) - 1)) << (31 - last);
-  });
-  return placed.reduce((word, bits) => word | bits, opcode) >>> 0;
+  const row = rowNamed(mnemonic);
+  if (values.length !== row.operands.length || values.some(Number.isNaN))
+    throw new Error(`bad operands for ${mnemonic}`);
+  return encodeRow(row, values);
 }
 
-const SPRS = { xer: 1, lr: 8, ctr: 9, dsisr: 18, dar: 19, dec: 22, srr0: 26, srr1: 27, tbl: 268, tbu: 269 };
+const SET = String.raw`.macro set register, value; lis \register, (\value)@h; ori \register, \register, (\value)@l; .endm; `;
 
-/** Statements end at `;` or a new line. Besides the table's mnemonics: `label:`, `.long N` and `set rD, N`. */
+/** Gives the bytes. `set rD, N` loads any 32-bit number, in two instructions. */
 export function assemble(source, origin = 0) {
-  const labels = {};
-  const statements = [];
-  for (const text of source.split(/[;\n]/)) {
-    const tokens = text.split(/[\s,()]+/).filter(Boolean);
-    if (tokens[0]?.endsWith(':')) labels[tokens.shift().slice(0, -1)] = origin + 4 * statements.length;
-    const [mnemonic, register, value] = tokens;
-    if (mnemonic === 'set') statements.push(['addis', register, 0, value >>> 16], ['ori', register, register, value]);
-    else if (mnemonic) statements.push(tokens);
-  }
-  const words = statements.map(([mnemonic, ...operands], index) => {
-    if (mnemonic === '.long') return Number(operands[0]);
-    const here = origin + 4 * index;
-    const valueOf = (token) =>
-      token === '.'
-        ? 0
-        : token in labels
-          ? labels[token] - here
-          : (SPRS[token] ?? Number(`${token}`.replace(/^r/, '')));
-    return encode(mnemonic, operands.map(valueOf));
-  });
-  const bytes = Buffer.alloc(4 * words.length);
-  words.forEach((word, index) => bytes.writeUInt32BE(word, 4 * index));
-  return bytes;
+  return Buffer.from(flatten(assembleProgram(SET + source, { origin })));
 }
 
 /** A one-segment executable, laid out as the System V ABI describes. */

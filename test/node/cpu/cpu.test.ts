@@ -22,7 +22,7 @@ describe('exceptions', () => {
     { code: 'mfspr r5, 1008', vector: 0x1000 },
     { code: 'mfspr r5, 2', msr: USER, vector: 0x1000 },
     { code: 'mfspr r5, 80', vector: 0x1000 },
-    { code: 'mftb r5, 284', vector: 0x1000 },
+    { code: `.long ${encode('mftb', [5, 284])}`, vector: 0x1000 },
     ...[
       'mfmsr r5',
       'mtmsr r5',

@@ -18,7 +18,7 @@ const MOST_ALIGNMENT_BITS = 31;
 const [MOST_NOPS, BRANCH_REACH] = [4, 2 ** 25];
 
 function wordOf(mnemonic: string, operands: number[]): Buffer {
-  return bigEndian(BigInt(encodeRow(rowNamed(mnemonic)!, operands)), 4);
+  return bigEndian(BigInt(encodeRow(rowNamed(mnemonic), operands)), 4);
 }
 
 function readCount(pass: Pass, cursor: Cursor): number {
