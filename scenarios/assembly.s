@@ -5,7 +5,7 @@
 	.set	TBSCR, 0xfa200200	# the MPC850's time base control register
 	.set	PERIOD, 300		# in ticks of the time base
 
-	# The board serves Linux's write and exit calls.
+	# With semihosting, the board serves Linux's write and exit calls.
 	.macro	print text
 	.pushsection .rodata
 1:	.ascii	"\text"

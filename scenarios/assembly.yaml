@@ -3,7 +3,7 @@ name: assembly
 duration: 1ms
 
 nodes:
-  board: { board: mpc850, firmware: assembly.s }
+  board: { board: mpc850, firmware: assembly.s, semihosting: true }
 
 expect:
   - nodes.board.console matches "^(tick\s+){3}done"

@@ -46,7 +46,9 @@ const matchersByRow = new Map<Instruction, Matcher[]>();
 
 function matchersOf(row: Instruction): Matcher[] {
   if (!matchersByRow.has(row)) {
-    matchersByRow.set(row, [...shownForms().filter((form) => form.row === row), plainForm(row)].map(matcherOf));
+    // GNU as has no way to write a stream for dssall.
+    const plain = row.mnemonic === 'dss' ? [] : [plainForm(row)];
+    matchersByRow.set(row, [...shownForms().filter((form) => form.row === row), ...plain].map(matcherOf));
   }
   return matchersByRow.get(row)!;
 }

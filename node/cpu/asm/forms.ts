@@ -13,8 +13,8 @@ export interface Form {
   /** Gives the operands of the row, which count modulo the size of their fields. */
   readonly expand: (...values: number[]) => number[];
   readonly hint?: Hint;
-  /** Bits that are reserved on these cores. */
-  readonly extraBits?: number;
+  /** Bits to set besides those of the row's operands. */
+  readonly extraBits?: (values: readonly number[]) => number;
 }
 
 /** The lowest bit of BO. It reverses the prediction that only a backward branch is taken. */
@@ -45,7 +45,9 @@ export function rowNamed(mnemonic: string): Instruction {
 
 export function plainForm(row: Instruction): Form {
   const operands = row.operands.map((field): Operand => ({
-...operandOf(field), zeroIsNumber: field.syntax === 'base' || (field === RA && TAKES_ADDRESS.test(row.mnemonic)) }));
+    ...operandOf(field),
+    zeroIsNumber: field.syntax === 'base' || (field === RA && TAKES_ADDRESS.test(row.mnemonic)),
+  }));
   const last = LAST_OPERANDS[row.mnemonic];
   if (last) operands.push({ ...operands.pop()!, ...last });
   return { mnemonic: row.mnemonic, operands, row, expand: (...values) => values };
@@ -65,8 +67,8 @@ export function operandsOfRow({ operands }: Instruction, word: number): number[]
   return operands.map((field) => (field.syntax === 'spr' ? swapSprHalves(extract(word, field)) : extract(word, field)));
 }
 
-export function encode({ row, expand, hint, extraBits = 0 }: Form, values: readonly number[]): number {
-  const word = encodeRow(row, expand(...values)) | extraBits;
+export function encode({ row, expand, hint, extraBits }: Form, values: readonly number[]): number {
+  const word = encodeRow(row, expand(...values)) | (extraBits?.(values) ?? 0);
   if (!hint) return word >>> 0;
   const isBackward = row.operands.at(-1)!.shift !== undefined && extract(word, BD) < 0;
   return (isBackward === (hint === '+') ? word : word | REVERSE_PREDICTION) >>> 0;

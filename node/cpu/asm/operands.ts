@@ -34,7 +34,10 @@ const SYNTAXES: Record<Syntax, { noun: string; names: RegisterKind[]; placeholde
 };
 
 /** TBL and TBU are read by other numbers than they are written by. */
-const TIME_BASE_READS = new Map([[284, 268], [285, 269]]);
+const TIME_BASE_READS = new Map([
+  [284, 268],
+  [285, 269],
+]);
 
 export function operandOf({ first, last, syntax, signed, shift = 0 }: Field): Operand {
   const [count, multipleOf] = [2 ** (last - first + 1 + shift), 2 ** shift];

@@ -1,6 +1,6 @@
 // The simplified mnemonics, for the assembler and the disassembler alike.
 import { CRBD, CRFD, RD, SIMM } from '../instructions/fields.js';
-import { type Form, type Hint, once, plainForm, rowNamed } from './forms.js';
+import { type Form, type Hint, once, plainForm, REVERSE_PREDICTION, rowNamed } from './forms.js';
 import { numberIn, type Operand, operandOf } from './operands.js';
 import { Mistake } from './problems.js';
 import { COMMON_SPRS, SPR_NUMBERS } from './spr-names.js';
@@ -10,7 +10,7 @@ type Expand = Form['expand'];
 const [R, CR, BIT, SIGNED] = [RD, CRFD, CRBD, SIMM].map(operandOf);
 const V: Operand = { ...R, syntax: 'vr' };
 const BASE: Operand = { ...R, syntax: 'base' };
-const [N, WIDTH, STREAM, ZERO] = [numberIn(0, 31), numberIn(0, 32), numberIn(0, 3), numberIn(0, 0)];
+const [N, WIDTH, STREAM] = [numberIn(0, 31), numberIn(0, 32), numberIn(0, 3)];
 const NEGATED = numberIn(-0x7fff, 0x8000);
 const MASK = numberIn(-(2 ** 31), 2 ** 32 - 1);
 
@@ -34,6 +34,13 @@ function optionalField(mnemonic: string, operands: Operand[], base: string, expa
     ...form(mnemonic, [CR, ...operands], base, expand),
   ];
 }
+
+/** Later processors put one more operand in bits that these cores ignore. */
+const LATER_OPERANDS = {
+  ...{ sc: { shift: 5, max: 127 }, lwarx: { shift: 0, max: 1 } },
+  ...{ sync: { shift: 21, max: 1 }, tlbie: { shift: 21, max: 1 }, dcbf: { shift: 21, max: 3 } },
+  ...Object.fromEntries(['bclr', 'bclrl', 'bcctr', 'bcctrl'].map((base) => [base, { shift: 11, max: 3 }])),
+};
 
 const COMPARES = { cmpw: 'cmp', cmpwi: 'cmpi', cmplw: 'cmpl', cmplwi: 'cmpli' };
 
@@ -129,7 +136,7 @@ export const shownForms = once((): Form[] =>
     recording('mr', [R, R], 'or', (a, s) => [a, s, s]),
     recording('not', [R, R], 'nor', (a, s) => [a, s, s]),
     form('mtcr', [R], 'mtcrf', (s) => [0xff, s]),
-    form('lwsync', [], 'sync', () => []).map((sync) => ({ ...sync, extraBits: 1 << 21 })),
+    form('lwsync', [], 'sync', () => []).map((sync) => ({ ...sync, extraBits: () => 1 << LATER_OPERANDS.sync.shift })),
     ...Object.entries(COMPARES).map(([mnemonic, base]) => compares(mnemonic, base)),
     form('trap', [], 'tw', () => [31, 0, 0]),
     traps,
@@ -161,9 +168,15 @@ export const shownForms = once((): Form[] =>
   ].flat(),
 );
 
-/** Later processors gave these one more operand. */
-function withZero(base: string): Form[] {
-  return form(base, [...plainForm(rowNamed(base)).operands, ZERO], base, (...values) => values);
+function withLaterOperand([base, { shift, max }]: [string, { shift: number; max: number }]): Form {
+  const plain = plainForm(rowNamed(base));
+  return { ...plain, operands: [...plain.operands, numberIn(0, max)], extraBits: (values) => values.at(-1)! << shift };
+}
+
+/** GNU as takes `bc+` to set the hint bit, whichever way the branch goes. */
+function hintedPlain(ending: string): Form[] {
+  const plain = plainForm(rowNamed(`bc${ending}`));
+  return hinted([plain]).map((each) => (each.hint === '+' ? { ...each, extraBits: () => REVERSE_PREDICTION } : each));
 }
 
 /** Only the assembler knows these. Each replaces a shown form with the same name and number of operands. */
@@ -175,9 +188,10 @@ export const synonyms = once((): Form[] =>
     form('subis', [R, R, { ...NEGATED, min: -0xffff }], 'addis', (d, a, value) => [d, a, -value]),
     recording('subic', [R, R, NEGATED], 'addic', (d, a, value) => [d, a, -value]),
     ...['', 'o', 'c', 'co'].map((kind) => recording(`sub${kind}`, [R, R, R], `subf${kind}`, (d, a, b) => [d, b, a])),
-    ...Object.values(COMPARES).map((base) => compares(base, base)),
-    ...BRANCH_ENDINGS.map((ending) => hinted([plainForm(rowNamed(`bc${ending}`))])),
-    ...['sc', 'sync', 'lwarx', 'tlbie', 'bclr', 'bclrl', 'bcctr', 'bcctrl'].map(withZero),
+    // Without L, but never without the CR field.
+    ...Object.values(COMPARES).map((base) => compares(base, base).slice(1)),
+    ...BRANCH_ENDINGS.map(hintedPlain),
+    Object.entries(LATER_OPERANDS).map(withLaterOperand),
 
     recording('extlwi', [R, R, WIDTH, N], 'rlwinm', (a, s, n, b) => [a, s, b, 0, n - 1]),
     recording('extrwi', [R, R, WIDTH, N], 'rlwinm', (a, s, n, b) => [a, s, b + n, 32 - n, 31]),

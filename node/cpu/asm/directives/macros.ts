@@ -79,7 +79,9 @@ export function callMacro(pass: Pass, cursor: Cursor, { parameters, body }: Macr
     const keyword = cursor.match(KEYWORD)?.slice(0, -1).trim();
     const parameter = keyword ? parameters.find(({ name }) => name === keyword) : parameters[position++];
     if (!parameter) {
-      const cause = keyword ? `has no parameter ${show(keyword)}` : `takes at most ${parameters.length} arguments`;
+      const cause = keyword
+        ? `has no parameter ${show(keyword)}`
+        : `takes at most ${parameters.length} argument${parameters.length === 1 ? '' : 's'}`;
       throw new Mistake(`the macro ${cause}`, offset);
     }
     values.set(

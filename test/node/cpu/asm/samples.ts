@@ -4,7 +4,10 @@ import { flatten } from '../../../../node/image/program.js';
 import { Random } from '../../../../sim/random.js';
 
 export const bytesOf = (source, options = {}) => Buffer.from(flatten(assemble(source, options)));
-export const hexOf = (bytes) => Buffer.from(bytes).toString('hex').replace(/.{8}(?!$)/g, '$& ');
+export const hexOf = (bytes) =>
+  Buffer.from(bytes)
+    .toString('hex')
+    .replace(/.{8}(?!$)/g, '$& ');
 
 export function bytesOfWords(words) {
   const bytes = Buffer.alloc(4 * words.length);
