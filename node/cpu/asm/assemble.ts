@@ -40,7 +40,7 @@ export function assemble(source: string, options: AssembleOptions = {}): Program
 
 function report(pass: Pass, statement: Statement, cause: string): void {
   pass.problems.guard(statement, pass.order, () => {
-    throw new FatalMistake(cause, statement.text.search(/\S/));
+    throw new FatalMistake(cause);
   });
 }
 

@@ -7,7 +7,7 @@ import type { Statement } from './statements.js';
 export class Mistake extends Error {
   constructor(
     message: string,
-    public offset = 0,
+    readonly offset = 0,
   ) {
     super(message);
   }
@@ -16,8 +16,9 @@ export class Mistake extends Error {
 /** Reading on would only repeat it. */
 export class FatalMistake extends Mistake {}
 
-function positionOf({ file, line, column }: Statement, offset = 0): string {
-  return `${file}:${line}:${column + offset}`;
+/** A mistake of the whole statement is shown at its first word. */
+function positionOf({ text, file, line, column }: Statement, offset = 0): string {
+  return `${file}:${line}:${column + (offset || text.length - text.trimStart().length)}`;
 }
 
 function describe(statement: Statement, { message, offset }: Mistake): string {

@@ -20,15 +20,9 @@ export function readStatement(pass: Pass): void {
   }
   if (text === '/*') throw new FatalMistake('the comment has no closing "*/"');
   const cursor = new Cursor(text);
-  try {
-    if (isSkipping(pass)) readSkipped(pass, cursor);
-    else readLabelsAndOperation(pass, cursor);
-    if (!cursor.atEnd) throw cursor.expected('the end of the line');
-  } catch (error) {
-    // A mistake of the whole statement is shown at its first word.
-    if (error instanceof Mistake && error.offset === 0) error.offset = new Cursor(text).next;
-    throw error;
-  }
+  if (isSkipping(pass)) readSkipped(pass, cursor);
+  else readLabelsAndOperation(pass, cursor);
+  if (!cursor.atEnd) throw cursor.expected('the end of the line');
 }
 
 function readSkipped(pass: Pass, cursor: Cursor): void {

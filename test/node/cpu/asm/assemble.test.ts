@@ -101,7 +101,7 @@ describe('layout', () => {
 });
 
 test.each([
-  ['  addd r3,r4,r5', '1:3: unknown instruction "addd"; did you mean "add"?'],
+  ['  mulwl r3,r4,r5', '1:3: unknown instruction "mulwl"; did you mean "mullw"?'],
   ['nop\r\nnop; .lnog 1', '2:6: unknown directive ".lnog"; did you mean ".long"?'],
   ['/* a\n b */ li r3, 40000', '2:14: 40000 is out of range: a number here is from -32768 to 32767'],
   ['ori r3,r3,-1', '1:11: -1 is out of range: a number here is from 0 to 65535'],
@@ -169,7 +169,7 @@ test('errors come together in the order of the source, and stop at twenty', () =
 test.each([
   ['a macro that calls itself', '.macro m; m; .endm; m', 'nested more than 100 deep'],
   ['an argument that doubles', '.macro m a; m \\a\\a; .endm; m x', 'longer than 1 MiB'],
-  ['nested repeats', '.rept 2000; .rept 2000; nop; .endr; .endr', 'more than 2000000 statements'],
+  ['nested repeats', '.rept 2; .rept 1500000; nop; nop; .endr; .endr', 'more than 2000000 statements'],
   ['a huge repeat', '.rept 1<<40; .endr', 'out of range'],
   ['a huge fill', '.fill 1<<30,8,1', 'larger than 64 MiB'],
   ['a huge alignment', 'nop; .align 31', 'larger than 64 MiB'],
