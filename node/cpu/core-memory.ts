@@ -115,7 +115,7 @@ export class CoreMemory {
     const translation = this.admit(address, bytes, access);
     if (!translation) return;
     const inRam = this.ram.holds(translation.physical, bytes);
-    this.move(translation.physical, bytes, 0, access, inRam);
+    this.move(address, translation.physical, bytes, 0, access, inRam);
     if (inRam) this.remember(address, translation, access);
   }
 
@@ -138,7 +138,7 @@ export class CoreMemory {
       places.push(translation.physical);
     }
     const inRam = parts.every((part, index) => this.ram.holds(places[index], part.bytes));
-    parts.forEach((part, index) => this.move(places[index], part.bytes, part.at, access, inRam));
+    parts.forEach((part, index) => this.move(part.address, places[index], part.bytes, part.at, access, inRam));
   }
 
   private admit(address: number, bytes: number, access: Access): Translation | undefined {
@@ -184,7 +184,7 @@ export class CoreMemory {
     ];
   }
 
-  private move(physical: number, bytes: number, at: number, access: Access, inRam: boolean): void {
+  private move(effective: number, physical: number, bytes: number, at: number, access: Access, inRam: boolean): void {
     const { ram, devices, transferArea } = this;
     if (!inRam) this.catchUp();
     for (let left = bytes; left > 0;) {
@@ -198,11 +198,21 @@ export class CoreMemory {
         transferArea.setInt32(at + left, (held & ~mask) | value, true);
       } else if (!inRam) devices.access(address, size, held & mask);
       else if ((ram.read(address, size) | 0) !== (held & mask)) ram.write(address, size, held);
+      if (this.watches.size > 0) this.showTransfer(effective + address - physical, size, at + left, access);
     }
     if (inRam) return;
     this.upsets++;
     const isWhole = devices.interruption === Interruption.none;
     this.cpu.registers[Slot.verdict] = isWhole ? Verdict.reachedDevice : Verdict.abandoned;
+  }
+
+  private showTransfer(address: number, bytes: number, at: number, access: Access): void {
+    if (this.devices.interruption !== Interruption.none) return;
+    const value = (this.transferArea.getInt32(at, true) & (-1 >>> (32 - 8 * bytes))) >>> 0;
+    for (const watch of this.watchesOf(access)) {
+      if (address >= watch.end || address + bytes <= watch.start) continue;
+      watch.onTransfer?.({ address, bytes, value, isStore: access === Access.store });
+    }
   }
 
   private remember(address: number, translation: Translation, access: Access): void {

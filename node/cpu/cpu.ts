@@ -6,7 +6,7 @@ import type { Bus } from '../memory/bus.js';
 import type { Ram } from '../memory/ram.js';
 import type { CoreClock } from './clock.js';
 import { CoreMemory } from './core-memory.js';
-import { type CoreDescription, cyclesOf, type Exception } from './description.js';
+import { type CoreDescription, cyclesOf, type Exception, type Monitor } from './description.js';
 import { DeviceAccesses, Interruption } from './device-accesses.js';
 import { Engine } from './engine.js';
 import { Exceptions } from './exceptions.js';
@@ -74,6 +74,7 @@ export class Cpu {
   readonly timeBase: TimeBase;
   readonly memory: CoreMemory;
   readonly mmu: Mmu;
+  readonly monitor?: Monitor;
   readonly spins = new Spins(this);
   readonly exceptions = new Exceptions(this);
   readonly interrupts = new Interrupts(this);
@@ -112,6 +113,7 @@ export class Cpu {
     });
     this.memory = new CoreMemory(this, this.accesses, () => this.catchUp());
     this.mmu = this.core.mmu?.(this) ?? NO_MMU;
+    this.monitor = this.core.monitor?.(this);
     this.engine = new Engine(this.core, this.ram, this.memory);
     this.core.reset?.(this);
   }
@@ -226,8 +228,9 @@ export class Cpu {
     }
     const { taken } = this.exceptions;
     const isTracing = (msr & (MSR.SE | MSR.BE)) !== 0;
+    const monitor = this.monitor?.wantsStep ? this.monitor : undefined;
     const available = Math.ceil((Math.min(end, clock.cycleAt(clock.nextTime)) - clock.cycles) / this.clockDivisor);
-    const cycles = this.spins.shorten(accesses.inProgress || isTracing ? 1 : available);
+    const cycles = this.spins.shorten(accesses.inProgress || isTracing || monitor ? 1 : available);
     this.enteredAt = clock.cycles;
     accesses.startAttempt();
     const exit = engine.run(cycles);
@@ -244,6 +247,7 @@ export class Cpu {
     else this.handle(exit);
     if (this.suspended) return true;
     accesses.endInstruction();
+    if (monitor?.wantsStep && this.completed > completed) monitor.stepCompleted();
     if (isTracing && this.completed > completed && this.exceptions.taken === taken) this.exceptions.traceIfAsked(msr);
     if (this.msr & MSR.POW) this.interrupts.savePowerIfAllowed();
     return true;

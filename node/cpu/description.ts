@@ -55,6 +55,14 @@ export interface SprSpec {
   readonly write?: (cpu: Cpu, value: number) => void;
 }
 
+/** Debug hardware that acts when an instruction has completed. */
+export interface Monitor {
+  /** The next instruction must run alone. Then `stepCompleted` is called, unless an exception comes first. */
+  readonly wantsStep: boolean;
+  stepCompleted(): void;
+  exceptionTaken(exception: Exception): void;
+}
+
 export interface CoreDescription {
   readonly name: string;
   readonly instructions: readonly Instruction[];
@@ -76,6 +84,8 @@ export interface CoreDescription {
   readonly boot?: (cpu: Cpu) => void;
   /** At least 1, which is also what a cost that is left out takes. */
   readonly cycles: Readonly<Partial<Record<Cost, number>>>;
+  /** For the few instructions that differ from the rest of their `Cost`. */
+  readonly cyclesByMnemonic?: Readonly<Record<string, number | undefined>>;
   /** Added to an instruction's cycles when it branches. */
   readonly takenBranchCycles: number;
   readonly exceptionCycles: number;
@@ -85,6 +95,7 @@ export interface CoreDescription {
   /** The XER bits that exist. */
   readonly xerBits: number;
   readonly mmu?: (cpu: Cpu) => Mmu;
+  readonly monitor?: (cpu: Cpu) => Monitor;
   /** Whether a misaligned access works in little-endian mode. If not, it is an alignment exception. */
   readonly misalignsLittleEndian?: boolean;
   /** Whether `eciwx` and `ecowx` are refused wherever `lwarx` and `stwcx.` are. */
@@ -97,6 +108,6 @@ export interface CoreDescription {
   readonly undefinedQuotient: number;
 }
 
-export function cyclesOf(core: CoreDescription, { cost }: Instruction): number {
-  return core.cycles[cost] ?? 1;
+export function cyclesOf(core: CoreDescription, { mnemonic, cost }: Instruction): number {
+  return core.cyclesByMnemonic?.[mnemonic] ?? core.cycles[cost] ?? 1;
 }

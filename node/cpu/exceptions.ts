@@ -33,6 +33,7 @@ export class Exceptions {
       cpu.activity = 'halted';
       return;
     }
+    cpu.monitor?.exceptionTaken(exception);
     const { offset, srr1 = 0, msr: msrSet = 0 } = cpu.core.vectors[exception]!;
     const vector = (msr & MSR.IP ? HIGH_VECTORS : 0) + offset;
     const firstWord = msr & MSR.ILE ? vector + 4 : vector;

@@ -81,6 +81,14 @@ export class Interrupts {
     cpu.announceMode();
   }
 
+  /** Ends a doze if the chip agrees. */
+  wakeThroughChip(): boolean {
+    const { cpu } = this;
+    if (cpu.activity !== 'dozing' || cpu.core.powerMode || !cpu.chip.wake()) return false;
+    cpu.activity = 'running';
+    return true;
+  }
+
   private get due(): number {
     return this.cpu.msr & MSR.EE ? this.pending : this.pending & UNMASKABLE;
   }
@@ -89,12 +97,5 @@ export class Interrupts {
     if (!this.cpu.chip.mayDoze() || this.due & MASKS['decrementer interrupt']) return;
     this.cpu.activity = 'dozing';
     if (this.pending & MASKS['external interrupt']) this.wakeThroughChip();
-  }
-
-  private wakeThroughChip(): boolean {
-    const { cpu } = this;
-    if (cpu.activity !== 'dozing' || cpu.core.powerMode || !cpu.chip.wake()) return false;
-    cpu.activity = 'running';
-    return true;
   }
 }

@@ -52,6 +52,14 @@ export const NO_MMU: Mmu = {
   peek: (address) => address,
 };
 
+/** A load or store of 1, 2 or 4 bytes. */
+export interface Transferred {
+  readonly address: number;
+  readonly bytes: number;
+  readonly value: number;
+  readonly isStore: boolean;
+}
+
 /** A breakpoint or watchpoint, of the core or of a debugger. */
 export interface Watch {
   /** Effective addresses, up to but without `end`. */
@@ -60,6 +68,8 @@ export interface Watch {
   readonly accesses: readonly (Access.fetch | Access.load | Access.store)[];
   /** Called after translation, and before an access that touches the range. A fault takes the place of the access. */
   onHit(address: number, access: Access): Fault | undefined;
+  /** Called for each piece that has moved, and again if its instruction has to start again. */
+  onTransfer?(piece: Transferred): void;
 }
 
 export function alignDown(address: number, bytes: number): number {

@@ -20,6 +20,8 @@ export class InterruptController {
   constructor(
     bank: RegisterBank,
     private readonly toCore: InterruptLine,
+    /** Runs before `toCore` while `wakesUp` holds. */
+    private readonly wakeUp: () => void,
   ) {
     this.registers = bank.add({
       SIPEND: { offset: 0x10, read: () => this.pending, write: (written) => this.forgetEdges(written) },
@@ -40,6 +42,11 @@ export class InterruptController {
     const request = this.newSource();
     let bits = 0;
     return (level, asserted) => request((bits = asserted ? bits | levelBit(level) : bits & ~levelBit(level)));
+  }
+
+  /** Whether a pin is asserted whose SIEL[WM] lets it end a sleep, masked or not. */
+  get wakesUp(): boolean {
+    return (this.asserted & PINS & (this.registers.SIEL.value << 1)) !== 0;
   }
 
   private get edgeTriggered(): number {
@@ -72,6 +79,7 @@ export class InterruptController {
   }
 
   private update(): void {
+    if (this.wakesUp) this.wakeUp();
     this.toCore(this.unmasked !== 0);
   }
 }

@@ -37,11 +37,15 @@ export class Siu implements BusDevice, Chip {
       // Sets only the DMA's priority on a bus that is never busy here.
       SDCR: { offset: 0x030 },
     });
-    this.interrupts = new InterruptController(bank, (asserted) => cpu.setExternalInterrupt(asserted));
-    this.power = new PowerControl(bank, (message) => cpu.warn(message));
-    new TimeBaseControl(bank, cpu.clock, cpu.timeBase, this.interrupts.internalSource(), () =>
-      this.power.timerExpired(),
+    this.interrupts = new InterruptController(
+      bank,
+      (asserted) => cpu.setExternalInterrupt(asserted),
+      () => this.power.pinAsserted(),
     );
+    new TimeBaseControl(bank, cpu.clock, cpu.timeBase, this.interrupts.internalSource(), () =>
+      this.power.referenceReached(),
+    );
+    this.power = new PowerControl(bank, cpu, this.interrupts);
     this.refuse = cpu.clock.alarm(() => this.refusal.fail());
     cpu.chip = this;
   }

@@ -1,7 +1,8 @@
 import type { CoreDescription } from '../description.js';
+import { MPC505 } from './mpc505.js';
 import { E600, MPC7450 } from './mpc7450.js';
 import { MPC850 } from './mpc850.js';
 import { PPC603, PPC603E } from './ppc603.js';
 import { PPC604E } from './ppc604e.js';
 
-export const CORES: readonly CoreDescription[] = [MPC850, PPC603, PPC603E, PPC604E, MPC7450, E600];
+export const CORES: readonly CoreDescription[] = [MPC850, MPC505, PPC603, PPC603E, PPC604E, MPC7450, E600];

@@ -78,7 +78,7 @@ describe('keys', () => {
 
 test.each([
   { offset: 0x284, value: 0x00500000, field: 'PLPRCR[MF]' },
-  { offset: 0x284, value: 0x00000200, field: 'PLPRCR[LPM]' },
+  { offset: 0x284, value: 0x00004300, field: 'PLPRCR[LPM]' },
   { offset: 0x280, value: 0x00200000, field: 'SCCR[TBS]' },
 ])('changing $field warns', ({ offset, value, field }) => {
   expect(rig(`set r3, ${value}; stw r3, ${offset}(r31)`).run().warnings()).toEqual([expect.stringContaining(field)]);
