@@ -66,7 +66,8 @@ function machine(description, seed, translateAfter) {
     };
   }
 
-  const core = { ...description, mmu: tableMmu(pages, onFault) };
+  const msrBits = description.msrBits | MSR.IR | MSR.DR;
+  const core = { ...description, msrBits, boot: undefined, mmu: tableMmu(pages, onFault) };
   const board = bareCore(core, translateAfter, { ram: new Ram(RAM_BYTES), onException });
   const { cpu, ram, r } = board;
   const program = wildProgram(core, random);
@@ -75,6 +76,8 @@ function machine(description, seed, translateAfter) {
   const someNumber = () => (random.chance(0.5) ? random.uint32() : 0x3f000000 + random.below(0x1800000));
   for (let at = 0; at < DATA.bytes; at += 4) ram.write(DATA.start + at, 4, someNumber());
   for (let slot = Slot.fpr; slot < Slot.word; slot++) r[slot] = someNumber();
+  cpu.timeBase.presetDecrementer(0);
+  cpu.timeBase.hold('HID0', false);
   cpu.timeBase.setRunning(true);
   moveOn();
   cpu.pc = 0;
