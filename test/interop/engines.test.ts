@@ -5,6 +5,7 @@ import { CORES } from '../../node/cpu/cores/index.js';
 import { loadScenario, runScenario } from '../../runner/index.js';
 import { NEVER, SECOND } from '../../sim/time.js';
 import { compareEngines } from '../node/cpu/translator/agreement.js';
+import { REAL_PAGING } from '../node/cpu/translator/paging.js';
 import { ROOT } from '../support/needs.js';
 import { resultOf } from '../support/scenarios.js';
 
@@ -19,4 +20,9 @@ test.each(SCENARIOS)('%s has one result on both engines', async (file) => {
 
 test.each(CORES)('the engines agree on further wild programs, on the $name', (core) => {
   for (let seed = 10; seed < 14; seed++) expect(compareEngines(core, seed, 800).translated).toBeGreaterThan(500);
+});
+
+test.each(REAL_PAGING)('and on the $name, paging by $how', ({ name, paging }) => {
+  const core = CORES.find((each) => each.name === name);
+  for (const seed of [20, 21, 23]) expect(compareEngines(core, seed, 800, paging).translated).toBeGreaterThan(500);
 });

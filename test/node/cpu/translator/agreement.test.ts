@@ -2,14 +2,22 @@
 import { expect, test } from 'vitest';
 import { CORES } from '../../../../node/cpu/cores/index.js';
 import { compareEngines } from './agreement.js';
+import { REAL_PAGING } from './paging.js';
 
-test.each(CORES.flatMap((core) => [1, 2].map((seed) => ({ core, name: core.name, seed }))))(
-  'on the $name, with seed $seed',
-  ({ core, seed }) => {
-    const { exceptions, translated } = compareEngines(core, seed, 400);
-    expect(exceptions).toContain('decrementer interrupt');
-    expect(exceptions).toContain('external interrupt');
-    expect(exceptions).toContain('page fault');
-    expect(translated).toBeGreaterThan(500);
-  },
-);
+function expectAgreement(core, seed, paging = undefined) {
+  const { exceptions, translated } = compareEngines(core, seed, 400, paging);
+  expect([...exceptions]).toEqual(
+    expect.arrayContaining(['decrementer interrupt', 'external interrupt', 'page fault']),
+  );
+  expect(translated).toBeGreaterThan(500);
+  return exceptions;
+}
+
+test.each(CORES.map((core, seed) => ({ core, name: core.name, seed })))('on the $name', ({ core, seed }) => {
+  expectAgreement(core, seed);
+});
+
+test.each(REAL_PAGING)('on the $name, paging by $how', ({ name, how, paging }) => {
+  const core = CORES.find((each) => each.name === name);
+  expect(expectAgreement(core, 2, paging).has('reload')).toBe(how === 'software reload');
+});

@@ -1,33 +1,20 @@
 import { expect } from 'vitest';
-import { Access } from '../../../../node/cpu/mmu.js';
+import { assemble } from '../../../../node/cpu/asm/assemble.js';
 import { MSR, Slot, SPR, STATE_WORDS } from '../../../../node/cpu/state.js';
 import { Ram } from '../../../../node/memory/ram.js';
 import { Random } from '../../../../sim/random.js';
 import { bareCore } from '../bare.js';
+import { standIn, TABLE } from './paging.js';
 import { CODE, CODE_POINTER, DATA, FIRST_POINTER, INDEX, wildProgram } from './wild-program.js';
 
-const RAM_BYTES = 0x30000;
+const RAM_BYTES = TABLE.start + TABLE.bytes;
 const RFI = 0x4c000064;
-const BLOCK = 1024;
+const SET_UP = 0x3000;
 
-/** Maps 1 KiB blocks or whole pages as it is told, so that one frame can be reached in several ways. */
-function tableMmu(pages, onFault) {
-  return (cpu) => ({
-    peek: (address) => address,
-    translate(address, access) {
-      if (!(cpu.msr & (access === Access.fetch ? MSR.IR : MSR.DR))) return { physical: address, bytes: 4096 };
-      const page = pages.get(address >>> 12);
-      const isForbidden = page?.readOnly === ((address / BLOCK) & 3) && access === Access.store;
-      if (!page || isForbidden) return () => onFault(address);
-      return { physical: page.frame * 4096 + (address % 4096), bytes: page.readOnly === undefined ? 4096 : BLOCK };
-    },
-  });
-}
-
-/** A core, and an operating system that draws its decisions from the seed. Every handler is a lone `rfi`. */
-function machine(description, seed, translateAfter) {
+/** A core, and an operating system that draws its decisions from the seed. Most handlers are a lone `rfi`. */
+function machine(description, seed, translateAfter, paging = standIn(description)) {
   const random = new Random(seed, 'system');
-  const [pages, exceptions] = [new Map(), new Set()];
+  const [pages, exceptions] = [new Set(), new Set()];
   const somewhereInCode = () => CODE.start + 4 * random.below(CODE.words);
   const isMapped = (address) => address >= CODE.start && address < DATA.start + DATA.bytes + 0x2000;
   let afterEntry;
@@ -45,17 +32,31 @@ function machine(description, seed, translateAfter) {
     cpu.setSpr(SPR.SRR1, MSR.ME | MSR.EE | units | mode);
   }
 
-  function onFault(address) {
-    exceptions.add('page fault');
-    cpu.raise('trap');
-    afterEntry = isMapped(address) ? undefined : moveOn;
-    const frame = (address >>> 12) ^ (random.chance(0.2) ? 1 : 0);
-    if (isMapped(address))
-      pages.set(address >>> 12, { frame, readOnly: random.chance(0.1) ? random.below(4) : undefined });
-    cpu.memory.forgetPage(address);
+  function setPage(page, mapping) {
+    paging.write(ram, page, mapping);
+    cpu.mmu.invalidate(page << 12);
+    if (mapping) pages.add(page);
+    else pages.delete(page);
   }
 
-  function onException(exception) {
+  function onFault(exception, address) {
+    const page = address >>> 12;
+    const isMiss = exception.endsWith('TLB miss');
+    exceptions.add(isMiss && pages.has(page) ? 'reload' : 'page fault');
+    if (isMiss && pages.has(page)) return;
+    afterEntry = () => {
+      if (isMapped(address)) {
+        const frame = page ^ (random.chance(0.2) ? 1 : 0);
+        return setPage(page, { frame, readOnly: random.chance(0.1) ? random.below(4) : undefined });
+      }
+      cpu.setMsr(MSR.ME);
+      moveOn();
+      cpu.pc = 0;
+    };
+  }
+
+  function onException(exception, address) {
+    if (address !== undefined && /TLB|storage|trap/.test(exception)) return onFault(exception, address);
     exceptions.add(exception);
     afterEntry = () => {
       cpu.setExternalInterrupt(false);
@@ -66,26 +67,28 @@ function machine(description, seed, translateAfter) {
     };
   }
 
-  const msrBits = description.msrBits | MSR.IR | MSR.DR;
-  const core = { ...description, msrBits, boot: undefined, mmu: tableMmu(pages, onFault) };
+  const core = { ...description, ...paging.changes };
   const board = bareCore(core, translateAfter, { ram: new Ram(RAM_BYTES), onException });
   const { cpu, ram, r } = board;
   const program = wildProgram(core, random);
   for (let at = 0; at < 0x4000; at += 4) ram.write(at, 4, RFI);
+  for (const [origin, source] of Object.entries({ ...paging.handlers, [SET_UP]: `${paging.setUp}; rfi` })) {
+    ram.load(assemble(source, { origin: Number(origin) }));
+  }
   program.forEach((word, index) => ram.write(CODE.start + 4 * index, 4, word));
   const someNumber = () => (random.chance(0.5) ? random.uint32() : 0x3f000000 + random.below(0x1800000));
   for (let at = 0; at < DATA.bytes; at += 4) ram.write(DATA.start + at, 4, someNumber());
   for (let slot = Slot.fpr; slot < Slot.word; slot++) r[slot] = someNumber();
-  cpu.timeBase.presetDecrementer(0);
-  cpu.timeBase.hold('HID0', false);
+  description.boot?.(cpu);
   cpu.timeBase.setRunning(true);
+  cpu.timeBase.writeDecrementer(10);
   moveOn();
-  cpu.pc = 0;
+  cpu.pc = SET_UP;
 
   function runSlice() {
     const [index, page] = [random.below(CODE.words), 0x10 + random.below(0x18)];
     if (random.chance(0.05)) ram.write(CODE.start + 4 * index, 4, program[random.below(CODE.words)]);
-    if (random.chance(0.3) && pages.delete(page)) cpu.memory.forgetPage(page << 12);
+    if (random.chance(0.3) && pages.has(page) && cpu.msr & MSR.EE) setPage(page, undefined);
     if (random.chance(0.2) || !cpu.canRun) cpu.setExternalInterrupt(true);
     const end = cpu.clock.cycles + 1 + random.below(random.chance(0.5) ? 60 : 1500);
     while (cpu.canRun && cpu.clock.cycles < end) {
@@ -105,8 +108,8 @@ function machine(description, seed, translateAfter) {
   return { cpu, exceptions, memory, state, runSlice };
 }
 
-export function compareEngines(core, seed, slices) {
-  const [interpreter, translator] = [Infinity, 2 + (seed % 4) * 3].map((after) => machine(core, seed, after));
+export function compareEngines(core, seed, slices, paging = undefined) {
+  const [interpreter, translator] = [Infinity, 2 + (seed % 4) * 3].map((after) => machine(core, seed, after, paging));
   for (let slice = 0; slice < slices; slice++) {
     interpreter.runSlice();
     translator.runSlice();
