@@ -79,7 +79,6 @@ function machine(description, seed, translateAfter, paging = standIn(description
   const someNumber = () => (random.chance(0.5) ? random.uint32() : 0x3f000000 + random.below(0x1800000));
   for (let at = 0; at < DATA.bytes; at += 4) ram.write(DATA.start + at, 4, someNumber());
   for (let slot = Slot.fpr; slot < Slot.word; slot++) r[slot] = someNumber();
-  description.boot?.(cpu);
   cpu.timeBase.setRunning(true);
   cpu.timeBase.writeDecrementer(10);
   moveOn();

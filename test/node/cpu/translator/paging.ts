@@ -10,6 +10,7 @@ export function standIn(core) {
   const pages = new Map();
   const mmu = (cpu) => ({
     peek: (address) => address,
+    followHid0() {},
     invalidate: (address) => cpu.memory.forgetPage(address),
     translate(address, access) {
       if (!(cpu.msr & (access === Access.fetch ? MSR.IR : MSR.DR))) return { physical: address, bytes: 4096 };
