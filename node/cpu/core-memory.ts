@@ -17,6 +17,8 @@ interface Part {
   readonly address: number;
   readonly bytes: number;
   readonly at: number;
+  /** The low bits of the physical address that little-endian mode inverts. */
+  readonly inverted: number;
 }
 
 export class CoreMemory {
@@ -135,7 +137,7 @@ export class CoreMemory {
     for (const part of parts) {
       const translation = this.admit(part.address, part.bytes, access);
       if (!translation) return;
-      places.push(translation.physical);
+      places.push(translation.physical - (part.address & 7) + ((part.address & 7) ^ part.inverted));
     }
     const inRam = parts.every((part, index) => this.ram.holds(places[index], part.bytes));
     parts.forEach((part, index) => this.move(part.address, places[index], part.bytes, part.at, access, inRam));
@@ -173,14 +175,14 @@ export class CoreMemory {
   private partsOf(address: number, bytes: number): Part[] {
     if (this.isLittleEndian) {
       if (bytes <= DOUBLEWORD && address % bytes === 0) {
-        return [{ address: (address ^ (DOUBLEWORD - bytes)) >>> 0, bytes, at: 0 }];
+        return [{ address, bytes, at: 0, inverted: DOUBLEWORD - bytes }];
       }
-      return Array.from({ length: bytes }, (_, at) => ({ address: ((address + at) ^ 7) >>> 0, bytes: 1, at }));
+      return Array.from({ length: bytes }, (_, at) => ({ address: (address + at) >>> 0, bytes: 1, at, inverted: 7 }));
     }
     const first = SMALLEST_BLOCK - (address % SMALLEST_BLOCK);
     return [
-      { address, bytes: first, at: bytes - first },
-      { address: (address + first) >>> 0, bytes: bytes - first, at: 0 },
+      { address, bytes: first, at: bytes - first, inverted: 0 },
+      { address: (address + first) >>> 0, bytes: bytes - first, at: 0, inverted: 0 },
     ];
   }
 

@@ -53,6 +53,10 @@ export class PowerControl {
     const locked = clock.alarm(() => this.endSleep());
     // The clock of a sleeping core lags. By the time this alarm fires, its cycles have caught up.
     this.startPll = clock.alarm(() => locked.at(clock.timeOf(clock.cycles + LOCK_CYCLES)));
+    // The store that starts a sleep may be traced, or hit a breakpoint. Its handler has to wait for the clocks.
+    cpu.modeListeners.push(() => {
+      if (this.state !== 'awake' && cpu.activity === 'running') cpu.activity = 'dozing';
+    });
   }
 
   mayDoze(): boolean {

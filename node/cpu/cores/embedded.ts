@@ -24,7 +24,6 @@ export const EMBEDDED = {
   monitor: (cpu) => new DevelopmentSupport(cpu),
   takenBranchCycles: 1,
   exceptionCycles: 4,
-  msrBits: MSR.ILE | MSR.EE | MSR.PR | MSR.FP | MSR.ME | MSR.SE | MSR.BE | MSR.IP | MSR.RI | MSR.LE,
   xerBits: XER.SO | XER.OV | XER.CA | XER.BYTE_COUNT,
   cacheLineBytes: 16,
   undefinedQuotient: 0x80000000,

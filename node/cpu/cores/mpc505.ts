@@ -4,6 +4,7 @@ import type { CoreDescription } from '../description.js';
 import { HIGH_VECTORS } from '../exceptions.js';
 import { FLOAT_INSTRUCTIONS } from '../float/table.js';
 import { BASE_INSTRUCTIONS } from '../instructions/table.js';
+import { instructionCacheSprs } from '../mpc8xx/cache-control.js';
 import { MSR } from '../state.js';
 import { EMBEDDED, embeddedSprs } from './embedded.js';
 import { series, UNMODELLED } from './spr-tables.js';
@@ -29,7 +30,7 @@ export const MPC505: CoreDescription = {
   instructions: [...BASE_INSTRUCTIONS.filter(({ mnemonic }) => !/^(dcb|tlb)/.test(mnemonic)), ...FLOAT_INSTRUCTIONS],
   sprs: {
     ...embeddedSprs(PVR),
-    ...series(560, 'ICCST ICADR ICDAT', UNMODELLED),
+    ...instructionCacheSprs('IC'),
     ...series(FPECR, 'FPECR', UNMODELLED),
   },
   vectors: {
@@ -51,5 +52,5 @@ export const MPC505: CoreDescription = {
   ),
   // After reset a 4 MHz crystal gives the core 3 MHz and the time base 1 MHz.
   cyclesPerTimeBaseTick: 3,
-  msrBits: EMBEDDED.msrBits | MSR.FE0 | MSR.FE1,
+  msrBits: MSR.ILE | MSR.EE | MSR.PR | MSR.FP | MSR.ME | MSR.FE0 | MSR.SE | MSR.BE | MSR.FE1 | MSR.IP | MSR.RI | MSR.LE,
 };

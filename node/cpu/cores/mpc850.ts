@@ -3,11 +3,11 @@ import { bit } from '../../../sim/registers.js';
 import type { Cpu } from '../cpu.js';
 import type { CoreDescription, Exception } from '../description.js';
 import { BASE_INSTRUCTIONS } from '../instructions/table.js';
+import { DATA_CACHE_SPRS, enableCaches, instructionCacheSprs } from '../mpc8xx/cache-control.js';
 import { MMU_SPRS } from '../mpc8xx/mmu-sprs.js';
 import { Mmu8xx } from '../mpc8xx/mmu.js';
-import { MSR } from '../state.js';
 import { EMBEDDED, embeddedSprs } from './embedded.js';
-import { series, type SprTable, UNMODELLED } from './spr-tables.js';
+import type { SprTable } from './spr-tables.js';
 
 /** Where the boot loader has put the internal registers. */
 export const IMMR_BASE = 0xfa200000;
@@ -37,8 +37,8 @@ export const MPC850: CoreDescription = {
     ...lockable(22, 'machine check'),
     ...lockable(284, 'illegal instruction'),
     ...lockable(285, 'illegal instruction'),
-    ...series(560, 'IC_CST IC_ADR IC_DAT', UNMODELLED),
-    ...series(568, 'DC_CST DC_ADR DC_DAT', UNMODELLED),
+    ...instructionCacheSprs('IC_'),
+    ...DATA_CACHE_SPRS,
     631: { name: 'DPIR', write() {} },
     638: { name: 'IMMR', reset: IMMR_BASE + IMMR_REVISION, write: writeImmr },
     ...MMU_SPRS,
@@ -51,10 +51,13 @@ export const MPC850: CoreDescription = {
     'data TLB error': { offset: 0x1400 },
   },
   mmu: (cpu) => new Mmu8xx(cpu, 8),
+  boot: enableCaches,
   // From table 9-1, with every access a cache hit and every division at its longest.
   cycles: { simple: 1, multiply: 2, divide: 11, load: 2, store: 1, serializing: 2 },
   cyclesPerTimeBaseTick: 16,
-  msrBits: EMBEDDED.msrBits | MSR.POW | MSR.IR | MSR.DR,
+  // The reserved bits of MSR, and bits 16 to 23 of XER, hold what was written (table 3-3).
+  msrBits: ~0,
+  xerBits: EMBEDDED.xerBits | 0xff00,
 };
 
 /** With the TLBs of the MPC860, which Linux takes for granted when it pins entries. */

@@ -79,6 +79,11 @@ export function subpageOf(address: number): number {
   return field(address, 20, 21);
 }
 
+/** The entry's two bits of Mx_AP. */
+export function groupBits(accessProtection: number, { group }: Entry): number {
+  return field(accessProtection, 2 * group, 2 * group + 1);
+}
+
 export function covers({ start, bytes }: Entry, address: number): boolean {
   return address >= start && address < start + bytes;
 }

@@ -2,7 +2,7 @@
 import { field } from '../../../sim/registers.js';
 import type { Cpu } from '../cpu.js';
 import type { SprSpec } from '../description.js';
-import type { Entry } from './entry.js';
+import { type Entry, groupBits } from './entry.js';
 import { CTR, CTR_INDEX_SHIFT, EPN, M_CASID, M_TW, M_TWB, MD, MI, type TlbRegisters, TWC } from './mmu-registers.js';
 import type { Mmu8xx } from './mmu.js';
 import { type ReadBack, readDataEntry, readInstructionEntry } from './read-back.js';
@@ -65,8 +65,8 @@ function update(cpu: Cpu, number: number, value: number): number {
 
 function writeCasid(cpu: Cpu, value: number): void {
   if (!update(cpu, M_CASID, value & EPN.ASID)) return;
-  mmuOf(cpu).instructions.reconsider();
-  mmuOf(cpu).data.reconsider();
+  const { instructions, data } = mmuOf(cpu);
+  for (const tlb of [instructions, data]) tlb.reconsider(({ shared }) => !shared);
 }
 
 function sprsOf(side: Side): Record<number, SprSpec> {
@@ -83,7 +83,8 @@ function sprsOf(side: Side): Record<number, SprSpec> {
     },
     AP: {
       write(cpu, value) {
-        if (update(cpu, registers.AP, value)) tlbOf(cpu).reconsider();
+        const changed = update(cpu, registers.AP, value);
+        tlbOf(cpu).reconsider((entry) => groupBits(changed, entry) !== 0);
       },
     },
     // Reserved bits are dropped on reading, so that a miss handler's writes stay within the engine.

@@ -3,6 +3,7 @@ import { bit } from '../../../sim/registers.js';
 import type { Cpu } from '../cpu.js';
 import { Access, type Fault, type Mmu, PAGE_BYTES, type Translation } from '../mmu.js';
 import { MSR, SPR } from '../state.js';
+import { isDataCacheEnabled } from './cache-control.js';
 import { type Entry, Right } from './entry.js';
 import { CTR, MD, MI } from './mmu-registers.js';
 import { Tlb, type TlbSize } from './tlb.js';
@@ -61,7 +62,7 @@ export class Mmu8xx implements Mmu {
     const { cpu, data: tlb } = this;
     const zeroes = access === Access.zeroLine;
     if (!(cpu.msr & MSR.DR)) {
-      const bypassesCache = tlb.control & (CTR.CIDEF | CTR.WTDEF);
+      const bypassesCache = tlb.control & (CTR.CIDEF | CTR.WTDEF) || !isDataCacheEnabled(cpu);
       return zeroes && bypassesCache ? this.cannotZero(address) : { physical: address, bytes: PAGE_BYTES };
     }
     const entry = tlb.find(address);
@@ -69,7 +70,7 @@ export class Mmu8xx implements Mmu {
     const writes = WRITES.has(access);
     const isAllowed = tlb.rightAt(entry, address) >= (writes ? Right.write : Right.read) && (entry.changed || !writes);
     if (!entry.valid || !isAllowed) return () => this.raiseDataError(entry, address, writes);
-    return zeroes && (entry.cacheInhibited || entry.writeThrough)
+    return zeroes && (entry.cacheInhibited || entry.writeThrough || !isDataCacheEnabled(cpu))
       ? this.cannotZero(address)
       : tlb.serve(entry, address);
   }
@@ -90,7 +91,7 @@ export class Mmu8xx implements Mmu {
     cpu.raise('data TLB error', 0, address);
   }
 
-  /** `dcbz` needs a line in a copy-back cache. */
+  /** `dcbz` needs a line in a copy-back cache (7.4.3). */
   private cannotZero(address: number): Fault {
     return () => this.cpu.raiseForAccess('misaligned access', address);
   }

@@ -1,8 +1,17 @@
 // The instruction or the data TLB of the 8xx: sections 8.3.3, 8.4 and 8.10 of the MPC850 manual.
-import { field } from '../../../sim/registers.js';
 import type { Cpu } from '../cpu.js';
 import { alignDown, PAGE_BYTES, type Translation } from '../mmu.js';
-import { ALL_SUBPAGES, covers, type Entry, entryFrom, overlap, Right, SUBPAGE_BYTES, subpageOf } from './entry.js';
+import {
+  ALL_SUBPAGES,
+  covers,
+  type Entry,
+  entryFrom,
+  groupBits,
+  overlap,
+  Right,
+  SUBPAGE_BYTES,
+  subpageOf,
+} from './entry.js';
 import { CTR, CTR_INDEX_SHIFT, EPN, M_CASID, type TlbRegisters, TWC } from './mmu-registers.js';
 
 /** The MPC850 has 8 entries in each TLB, and the MPC860 has 32. */
@@ -49,7 +58,7 @@ export class Tlb {
   /** What the entry's protection and its group allow in the current mode. */
   rightAt(entry: Entry, address: number): Right {
     const { cpu } = this;
-    const group = field(cpu.spr(this.registers.AP), 2 * entry.group, 2 * entry.group + 1);
+    const group = groupBits(cpu.spr(this.registers.AP), entry);
     const { supervisor, user } = entry.protections[subpageOf(address)];
     if (this.control & CTR.GPM) {
       if (group === DOMAIN.client) return cpu.inUserMode ? user : supervisor;
@@ -104,9 +113,11 @@ export class Tlb {
     });
   }
 
-  /** Has the engine ask again, since a register has changed what the entries mean. */
-  reconsider(): void {
-    for (let place = 0; place < this.size; place++) this.forgetServed(place);
+  /** Has the engine ask again, since a register has changed what some entries mean. */
+  reconsider(isAffected: (entry: Entry) => boolean): void {
+    this.entries.forEach((entry, place) => {
+      if (isAffected(entry)) this.forgetServed(place);
+    });
   }
 
   private forgetServed(place: number): void {

@@ -25,7 +25,6 @@ const MOST_DOUBLINGS = 10;
 
 /** A physical page as it runs at one effective address, with one kind of data translation. */
 interface CodePage {
-  readonly key: string;
   readonly start: number;
   readonly frame: Frame;
   readonly dataContext: number;
@@ -51,7 +50,7 @@ export class CodeCache {
   readonly counts = { modules: 0, instructions: 0, hostBytes: 0, evictions: 0 };
   private readonly words: Int32Array;
   /** Oldest first. */
-  private readonly pages = new Map<string, CodePage>();
+  private readonly pages = new Set<CodePage>();
   private readonly byEntryTable = new Map<number, CodePage>();
   private readonly frames = new Map<number, Frame>();
   private readonly freeEntryTables: number[] = [];
@@ -76,16 +75,16 @@ export class CodeCache {
   entriesOf(start: number, physical: number, msr: number): number {
     if (!this.table || this.wasRefused) return NO_ENTRIES;
     const dataContext = contextOf(msr, 'data');
-    const key = `${start} ${physical} ${dataContext}`;
-    const known = this.pages.get(key);
-    if (known) return known.entryTable;
+    for (const known of this.frames.get(physical)?.pages ?? []) {
+      if (known.start === start && known.dataContext === dataContext) return known.entryTable;
+    }
     if (this.pages.size === MOST_PAGES) this.evict(this.oldestPage((page) => page.slots.length === 0));
     const entryTable = this.freeEntryTables.pop() ?? NO_ENTRIES + (this.pages.size + 1) * PAGE_BYTES;
     const frame = this.frames.get(physical) ?? { start: physical, pages: new Set(), changes: 0, arrivalsOwed: 0 };
-    const page: CodePage = { key, start, frame, dataContext, entryTable, slots: [], hostBytes: 0 };
+    const page: CodePage = { start, frame, dataContext, entryTable, slots: [], hostBytes: 0 };
     frame.pages.add(page);
     this.frames.set(physical, frame);
-    this.pages.set(key, page);
+    this.pages.add(page);
     this.byEntryTable.set(entryTable, page);
     return entryTable;
   }
@@ -152,8 +151,8 @@ export class CodeCache {
 
   /** Keeps the page that was just translated, and puts it last in line. */
   private makeRoom(newest: CodePage): void {
-    this.pages.delete(newest.key);
-    this.pages.set(newest.key, newest);
+    this.pages.delete(newest);
+    this.pages.add(newest);
     while (this.counts.hostBytes > HOST_BYTES.most) {
       const oldest = this.oldestPage((page) => page.hostBytes > 0);
       this.dropTranslations(oldest);
@@ -190,7 +189,7 @@ export class CodeCache {
 
   private evict(page: CodePage): void {
     this.dropTranslations(page);
-    this.pages.delete(page.key);
+    this.pages.delete(page);
     this.byEntryTable.delete(page.entryTable);
     this.freeEntryTables.push(page.entryTable);
     page.frame.pages.delete(page);

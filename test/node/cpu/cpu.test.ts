@@ -105,7 +105,7 @@ describe('registers', () => {
   });
 
   test.each([
-    { code: 'mtspr 560, r3; mfspr r3, 560', warning: /IC_CST.*pc 0x00004000/ },
+    { code: 'mfspr r3, 562; mfspr r3, 562', warning: /IC_DAT.*pc 0x00004000/ },
     { code: 'mtspr 638, r30', warning: /IMMR/ },
     { code: 'lwz r3, 0x104(r31); stw r3, 0x104(r31)', warning: /read of SIU OR0.*pc 0x00004000/ },
   ])('$code warns once', ({ code, warning }) => {

@@ -33,6 +33,7 @@ export function rig(source, { handlers = {}, device = undefined, hertz = 50e6, p
   if (device) bus.map({ name: 'probe', base: DEVICE, to: 0x100, device: device({ partition, cpu, siu }) });
   for (const vector of VECTORS) ram.writeBytes(vector, assemble(`${handlers[vector] ?? ''}; b .`, vector));
   ram.writeBytes(START, assemble(`${source}; b .`, START));
+  MPC850.boot(cpu);
   cpu.pc = START;
   cpu.setMsr(0x1000);
   cpu.registers.set([DEVICE, IMMR_BASE], 30);

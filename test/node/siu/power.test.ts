@@ -41,6 +41,14 @@ describe.each([SLEEP, DEEP_SLEEP])('LPM at %d', (mode) => {
     expect([cpu.pc, ram.read(cpu.spr(26), 4), r[9]]).toEqual([0x500, 0x39200001, 0]);
   });
 
+  test('the trace exception of the store that starts it waits for its end', () => {
+    const source = `${WAKE_ON_IRQ1}; addi r3, 0, ${mode}; addi r4, 0, 0x1400; mtmsr r4; stw r3, 0x284(r31)`;
+    const board = rig(source, { handlers: { 0xd00: 'addi r9, 0, 1' } }).run();
+    expect([board.cpu.activity, board.r[9]]).toEqual(['dozing', 0]);
+    board.siu.interrupts.pin(1)(true);
+    expect(board.run().r[9]).toBe(1);
+  });
+
   test('a pin that is already asserted ends it', () => {
     const board = rig(`${WAKE_ON_IRQ1}; ${put(0x284, mode)}; addi r9, 0, 1`);
     board.siu.interrupts.pin(1)(true);

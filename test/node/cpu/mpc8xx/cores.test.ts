@@ -7,8 +7,8 @@ import { Cpu } from '../../../../node/cpu/cpu.js';
 import { Bus } from '../../../../node/memory/bus.js';
 import { Ram } from '../../../../node/memory/ram.js';
 import { ENGINES } from '../bare.js';
-import { BE, DAR, dataEntry, DR, EE, FP, jump, LE, machine, ME, PR, RI, SE } from './machine.js';
-import { set, setMsr, setSpr, SRR0, SRR1, START } from './machine.js';
+import { BE, codeEntry, DAR, dataEntry, DR, EE, FP, IR, jump, LE, machine, ME, PR, RI, SE } from './machine.js';
+import { PLAIN_GROUPS, set, setMsr, setSpr, SRR0, SRR1, START } from './machine.js';
 
 const [CODE, DATA] = [0x8000, 0x9000];
 const [ILE, FE0] = [0x10000, 0x800];
@@ -72,7 +72,63 @@ describe.each(ENGINES)('$engine', ({ translateAfter }) => {
       expect(run(code, msr).end).toBe(end);
     });
 
+    test('a trace exception follows each instruction of a loop that has run before', () => {
+      const m = run('li r5, 50; mtctr r5; 1: lwz r6, 0(r4); addi r7, r7, 1; bdnz 1b', 0);
+      m.put(0xd00, `mfspr r20, ${SRR0}; stwu r20, 4(r21); rfi`);
+      m.go(`li r5, 2; mtctr r5; li r21, 0x6ffc; ${jump(CODE + 8, SE)}`);
+      const seen = [0, 1, 2, 3, 4, 5].map((index) => m.ram.read(0x7000 + 4 * index, 4) - CODE);
+      expect(seen).toEqual([12, 16, 8, 12, 16, 20]);
+    });
+
+    test('a bus error leaves the registers of its instruction, and all that follows, untouched', () => {
+      const m = run('lis r5, 0x4000; li r6, 6; lwzu r6, 4(r5); li r7, 7', 0);
+      expect([m.end, m.cpu.spr(SRR0), ...m.r.slice(5, 8)]).toEqual([0x200, CODE + 8, 0x40000000, 6, 0]);
+    });
+
+    test('in little-endian mode BAR has the address that the instruction computed', () => {
+      const watchAll = setSpr(157, 0x80000802);
+      const m = runLittleEndian('lbz r5, 1(r4)', 'nop', watchAll);
+      expect([m.end, m.r[5], m.cpu.spr(159)]).toEqual([0x1c00, 0x23, DATA + 1]);
+    });
+
     if (core !== MPC850) return;
+    test.each([
+      ['stb', 1],
+      ['sth', 2],
+      ['stw', 4],
+    ])('in little-endian mode DAR has the address that %s computed', (store, offset) => {
+      const readOnly = `${PLAIN_GROUPS}; lis r7, 0x5000; ${dataEntry(0x50000000, DATA, { rpn: 0xdf1 })}`;
+      const m = runLittleEndian(`${store} r5, ${offset}(r7)`, 'nop', readOnly, DR);
+      expect([m.end, m.cpu.spr(DAR)]).toEqual([0x1400, 0x50000000 + offset]);
+    });
+
+    test('table 6-2: a trace exception goes before the TLB miss of the next instruction', () => {
+      const m = machine(translateAfter);
+      m.put(CODE + 0xffc, 'li r9, 1');
+      const end = m.go(`${codeEntry(0x50000000, CODE)}; ${jump(0x50000ffc, IR | SE)}`);
+      expect([end, m.cpu.spr(SRR0), m.r[9]]).toEqual([0xd00, 0x50001000, 1]);
+    });
+
+    test('a load that misses the TLB is not traced, and does not update its base', () => {
+      const m = run('lwzu r5, 4(r4)', DR | SE);
+      expect([m.exceptions, m.cpu.spr(SRR0), m.r[4]]).toEqual([['data TLB miss'], CODE, DATA]);
+    });
+
+    test('table 3-3: the reserved bits of MSR, and bits 16 to 23 of XER, hold their values', () => {
+      const m = run(`li r5, -1; mtxer r5; mfxer r5; ${setMsr(0xfffa098c)}; mfmsr r6`, 0);
+      expect([m.r[5], m.r[6]]).toEqual([0xe000ff7f, 0xfffa198c]);
+    });
+
+    test('table 3-3: a comparison ignores its L bit', () => {
+      const m = run('li r5, -1; .long 0x2c250000; mfcr r6; .long 0x7c252040; mfcr r7', 0);
+      expect([m.end, m.r[6], m.r[7]]).toEqual(['done', 0x80000000, 0x40000000]);
+    });
+
+    test('table 3-3: a bcctr that counts down goes to the new value of CTR', () => {
+      const m = run(`${setSpr(9, CODE + 20)}; .long 0x4e000420; li r9, 1`, 0);
+      expect([m.end, m.r[9]]).toEqual(['done', 1]);
+    });
+
     test('little-endian accesses are translated', () => {
       const m = runLittleEndian(
         'lwz r5, 0(r7)',
@@ -158,10 +214,6 @@ describe.each(ENGINES)('$engine', ({ translateAfter }) => {
     test('an access to nothing is a machine check with the address in DAR', () => {
       const m = machine(translateAfter, MPC505);
       expect([m.go('lis r4, 0x4000; lwz r3, 0(r4)'), m.cpu.spr(DAR)]).toEqual([0x200, 0x40000000]);
-    });
-
-    test('cache control gives a warning', () => {
-      expect(calculate([1, 1], 'mtspr 560, r0').warnings).toEqual([expect.stringContaining('ICCST')]);
     });
 
     test('it starts at 0xFFF00100 with only MSR[IP] set', () => {

@@ -1,10 +1,10 @@
 // Misses served by software: sections 8.7 and 8.10.1 of the MPC850 manual, and the way in which Linux uses the MMU.
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { MPC850_WITH_32_TLB_ENTRIES } from '../../../../node/cpu/cores/mpc850.js';
 import { ENGINES } from '../bare.js';
 import { codeEntry, DAR, dataEntry, DR, DSISR, IR, jump, M_TW, M_TWB, machine, MD_AP, MD_CTR } from './machine.js';
 import { MD_EPN, MD_RPN, MD_TWC, MI_AP, MI_CTR, MI_RPN, MI_TWC, PLAIN_GROUPS, PR } from './machine.js';
-import { set, setMsr, setSpr, SRR0 } from './machine.js';
+import { M_CASID, set, setMsr, setSpr, SRR0 } from './machine.js';
 
 const [LEVEL_ONE, LEVEL_TWO] = [0x10000, 0x20000];
 const [CODE, DATA] = [0x10000000, 0xd0c00000];
@@ -154,10 +154,28 @@ describe.each(ENGINES)('$engine', ({ translateAfter }) => {
       expect([...stores, ...[0, PR].map((mode) => m.go(jump(CODE, IR | mode)))]).toEqual(results);
     });
 
+    test('a reload, a new address space and a change of one group leave the kernel’s pages in the engine', () => {
+      const m = withHandlers();
+      const kernel = { twc: 0x2d, rpn: 0x1fd };
+      m.map(DATA, 0x2009f1, 0x61);
+      m.put(
+        0x8000,
+        `lwz r3, 0(r4); lwz r3, 0(r5); mtspr ${M_CASID}, r6; mtspr ${MD_AP}, r7; xori r6, r6, 1; xoris r7, r7, 0x300; tlbie r5; bdnz .-28; b .`,
+      );
+      m.go(`${codeEntry(KERNEL, 0, kernel)}; ${setSpr(MD_CTR, 0x0c000700)}; ${dataEntry(KERNEL, 0, kernel)}
+        ${set('r4', KERNEL + 0x9000)}; ${set('r5', DATA)}; ${set('r7', 0x55555555)}`);
+      const turns = (count) => m.go(`${setSpr(9, count)}; ${jump(KERNEL + 0x8000, IR | DR)}`);
+      turns(5);
+      const translate = vi.spyOn(m.cpu.mmu, 'translate');
+      expect([turns(20), m.count('data TLB miss')]).toEqual(['done', 25]);
+      expect(translate.mock.calls.filter(([address]) => address >= KERNEL && address < DATA)).toEqual([]);
+    });
+
     test('the registers that it sets up at the start give no warning', () => {
       const m = machine(translateAfter);
+      const caches = [0x0c000000, 0x02000000].map((command) => `${setSpr(560, command)}; ${setSpr(568, command)}`);
       const result = m.go(
-        `${setSpr(149, 0)}; ${setSpr(157, 0)}; ${setSpr(MD_CTR, 0x04000000)}; tlbia; tlbsync; ${setMsr(DR)}`,
+        `${caches.join('; ')}; mfspr r3, 638; mfspr r3, 287; ${setSpr(149, 0)}; ${setSpr(157, 0)}; ${setSpr(MD_CTR, 0x04000000)}; tlbia; tlbsync; ${setMsr(DR)}`,
       );
       expect([result, m.warnings]).toEqual(['done', []]);
     });
