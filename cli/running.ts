@@ -5,13 +5,14 @@ import type { EngineName } from '../runner/engines.js';
 import { InputError } from '../runner/errors.js';
 import type { RunOptions } from '../runner/run.js';
 import { EXIT } from './exit-codes.js';
+import { collectGdbPort, debugOptions, type GdbFlags } from './gdb.js';
 import { engineOption, seconds, seedOption, stopSignal, tokenFromEnvironment, wholeNumber } from './options.js';
 import { OutputFile } from './output/output-file.js';
 import { RunDisplay } from './output/run-display.js';
 import { printSummary } from './output/summary.js';
 import { tuneV8 } from './v8.js';
 
-export interface RunFlags {
+export interface RunFlags extends GdbFlags {
   seed?: number;
   report?: string;
   record?: string;
@@ -41,6 +42,12 @@ export function addRunOptions(command: Command, defaultListen?: string): Command
     .option('--linger', 'goes on serving after the run, until SIGINT or SIGTERM')
     .option('--grace <time>', 'how long a node may be dead or silent before it is lost (default: 5s)', seconds)
     .option('--random-horizons <seed>', 'shortens horizons at random; the digest must not change', wholeNumber)
+    .option(
+      '--gdb <node:port>',
+      'serves GDB for a board on loopback, and waits for it; may be repeated',
+      collectGdbPort,
+    )
+    .option('--stop-at <time>', 'with --gdb, runs to this simulated time before it waits')
     .option('--quiet', "leaves out the boards' console lines");
 }
 
@@ -71,6 +78,7 @@ export async function runFile(file: string, flags: RunFlags, nodes: RunOptions['
   tuneV8();
   await runScenario(scenario, {
     ...{ nodes, engine, listen, realtime, linger, randomHorizons, signal, log },
+    ...debugOptions(flags, scenario, (line) => display.say(line)),
     token: tokenFromEnvironment(),
     capture: captureFile?.path,
     allowHosts: flags.allowHost,
@@ -79,7 +87,7 @@ export async function runFile(file: string, flags: RunFlags, nodes: RunOptions['
     onConsole: flags.quiet ? undefined : (node, text) => display.onConsole(node, text),
     onEnd: async (report, recording) => {
       display.finish();
-      printSummary(report);
+      printSummary(report, flags.gdb !== undefined);
       process.exitCode = report.passed ? EXIT.passed : EXIT.expectationFailed;
       reportFile?.write(`${JSON.stringify(report, null, 2)}\n`);
       recordFile?.write(await recording((path) => relative(dirname(recordFile.path), resolve(dirname(file), path))));

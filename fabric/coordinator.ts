@@ -10,6 +10,8 @@ export const CHECKPOINT_PERIOD: Ticks = MILLISECOND;
 interface Member {
   node: NodeProxy;
   connection: NodeConnection;
+  /** Of its latest grant. */
+  horizon: Ticks;
 }
 
 export class Coordinator {
@@ -28,7 +30,7 @@ export class Coordinator {
     /** Shortens horizons at random. No result may depend on it. */
     private readonly horizonCutter?: Random,
   ) {
-    this.members = [...fabric.nodes.values()].map((node) => ({ node, connection: connectionTo(node) }));
+    this.members = [...fabric.nodes.values()].map((node) => ({ node, connection: connectionTo(node), horizon: 0 }));
   }
 
   /** The next whole millisecond after the earliest work that is pending anywhere. */
@@ -46,8 +48,18 @@ export class Coordinator {
     while (this.startRound(this.checkpoint)) {
       this.rounds++;
       // Nodes in this process have answered already, and a promise would cost more than their round.
-      if (this.awaited.length > 0) await Promise.all(this.awaited.splice(0));
+      if (this.awaited.length > 0) await this.allAnswered();
     }
+  }
+
+  /** Gives a node that has no open grant one without any work in it. No round may begin until `allAnswered`. */
+  visit(node: NodeProxy): void {
+    const member = this.members.find((candidate) => candidate.node === node)!;
+    this.wake(member, Math.max(member.horizon, Math.min(this.now, node.nextTime)), false);
+  }
+
+  async allAnswered(): Promise<void> {
+    while (this.awaited.length > 0) await Promise.all(this.awaited.splice(0));
   }
 
   /** Has `runTo` end as soon as all partitions can be brought to one time. The run cannot go on from there. */
@@ -76,7 +88,9 @@ export class Coordinator {
     return woken;
   }
 
-  private wake({ node, connection }: Member, horizon: Ticks, wantStatus: boolean): void {
+  private wake(member: Member, horizon: Ticks, wantStatus: boolean): void {
+    const { node, connection } = member;
+    member.horizon = horizon;
     if (horizon > this.furthestHorizon) this.furthestHorizon = horizon;
     const answer = connection.advance(node.grant(horizon, wantStatus));
     if (answer instanceof Promise) this.awaited.push(answer.then((progress) => node.absorb(progress)));

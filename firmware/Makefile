@@ -3,9 +3,13 @@ CROSS ?= powerpc-linux-gnu-
 BUILD ?= build
 IMAGES ?= images
 
+# The images hold no path of the machine that builds them. GCC would prefer a PWD that leads through a symbolic link.
+export PWD := $(CURDIR)
+DEBUG_INFORMATION := -g -ffile-prefix-map=$(CURDIR)=firmware \
+	-ffile-prefix-map=$(shell $(CROSS)gcc -print-file-name=include)=gcc/include
 CFLAGS := -std=c11 -O2 -Wall -Wextra -Werror -mcpu=860 -msoft-float -msdata=none -ffreestanding -fno-pie \
 	-fno-stack-protector -fno-asynchronous-unwind-tables -fno-ident -ffunction-sections -fdata-sections \
-	-Wa,-mregnames -Idrivers -Ilib -MMD -MP
+	$(DEBUG_INFORMATION) -Wa,-mregnames -Idrivers -Ilib -MMD -MP
 LDFLAGS := -T link.ld --gc-sections --build-id=none --nmagic -z noexecstack --no-warn-rwx-segments
 
 PROGRAMS := $(patsubst %/main.c,%,$(wildcard */main.c))

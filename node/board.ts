@@ -4,6 +4,8 @@ import type { RapidIoSettings } from '../proto/rapidio/settings.js';
 import type { FlowOutcome, NodeConfig } from '../proto/wire/messages.js';
 import type { Alarm, Clock } from '../sim/scheduler.js';
 import type { Ticks } from '../sim/time.js';
+import type { Cpu } from './cpu/cpu.js';
+import type { Slices } from './cpu/slices.js';
 import type { Endpoint } from './srio/endpoint.js';
 
 /** A count that outlives resets and appears in the node's status. */
@@ -37,7 +39,14 @@ export interface Idling {
   readonly until: Ticks;
 }
 
+/** All that a debugger needs of a board. */
+export interface Processor {
+  readonly cpu: Cpu;
+  readonly slices: Slices;
+}
+
 export interface Board {
+  readonly processor?: Processor;
   /** Whose registers scenario steps read and write. */
   readonly endpoint: Endpoint;
   /** While stalled, the RapidIO endpoint takes no packets from its receive buffers. */

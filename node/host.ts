@@ -18,8 +18,9 @@ import {
 import { NO_BYTES } from '../sim/bytes.js';
 import { Inbox } from '../sim/inbox.js';
 import { Phase, PowerDomain, Scheduler } from '../sim/scheduler.js';
-import type { Board, BoardContext, Counter } from './board.js';
+import type { Board, BoardContext, Counter, Idling } from './board.js';
 import { buildBoard } from './boards/index.js';
+import { GdbStub } from './gdb/stub.js';
 import { asStepDevice } from './step-device.js';
 
 const MOST_WARNINGS = 100;
@@ -34,6 +35,7 @@ export class NodeHost implements Partition {
   private readonly retained = new Map<string, unknown>();
   private readonly warnings = new Map<string, string>();
   private readonly steps?: StepRunner;
+  private readonly gdb?: GdbStub;
   private powered?: { board: Board; domain: PowerDomain };
   private stalled = false;
   private exitCode?: number;
@@ -50,6 +52,7 @@ export class NodeHost implements Partition {
     this.connectors = config.ports.map((port, index) => this.plugIn(port, index));
     this.inboxes = this.connectors.map((connector) => new Inbox(this.scheduler, (event) => connector.receive(event)));
     if (config.steps?.length) this.steps = new StepRunner(this.scheduler, config.steps, () => this.stepDevice);
+    if (config.gdb) this.gdb = new GdbStub(this.scheduler, config);
     if (config.joinsLate) for (const connector of this.connectors) connector.trained = false;
     else this.powerOn();
   }
@@ -62,10 +65,19 @@ export class NodeHost implements Partition {
   advance(grant: Grant): Progress {
     for (const command of grant.commands) this.commands.post(command);
     for (const event of grant.arrivals) this.inboxes[event.port].post(event);
+    if (this.gdb) return this.advanceUnder(this.gdb, grant);
     this.scheduler.runBefore(grant.horizon);
+    return this.progress(grant, this.powered?.board.idling?.());
+  }
 
+  /** A debugger may act at any time, so the board puts off none of its work. */
+  private advanceUnder(gdb: GdbStub, grant: Grant): Progress {
+    const debug = gdb.advance(grant.horizon, grant.debug);
+    return { ...this.progress(grant), debug, ...(debug.stopped && { nextTime: this.scheduler.now }) };
+  }
+
+  private progress(grant: Grant, idling?: Idling): Progress {
     const { departures, consoleOutput, scheduler } = this;
-    const idling = this.powered?.board.idling?.();
     const flowRecords = this.flowRecords.slice(0, this.flowRecordsUsed);
     this.departures = [];
     this.flowRecordsUsed = 0;
@@ -116,6 +128,7 @@ export class NodeHost implements Partition {
     this.exitCode = undefined;
     this.powered = { domain, board: this.build(this.contextFor(domain)) };
     if (this.stalled) this.powered.board.setStalled(true);
+    this.gdb?.onPowerOn(this.powered.board.processor!);
   }
 
   private powerOff(): void {
@@ -123,6 +136,7 @@ export class NodeHost implements Partition {
     this.powered.domain.powerOff();
     this.powered = undefined;
     this.steps?.onPowerOff();
+    this.gdb?.onPowerOff();
     for (const connector of this.connectors) connector.powerOff(this.scheduler.now);
   }
 
@@ -142,7 +156,10 @@ export class NodeHost implements Partition {
       warn: (topic, message) => {
         if (!this.warnings.has(topic) && this.warnings.size < MOST_WARNINGS) this.warnings.set(topic, message);
       },
-      exit: (code) => (this.exitCode = code),
+      exit: (code) => {
+        this.exitCode = code;
+        this.gdb?.onExit(code);
+      },
       counter: (name) => obtain(this.counters, name, () => ({ value: 0 })),
       recordFlow: (flow, outcome, sequence) => this.recordFlow(flow, outcome, sequence),
       retained: <T>(name: string, create: () => T) => obtain(this.retained, name, create) as T,

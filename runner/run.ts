@@ -5,6 +5,7 @@ import type { RunView } from '../fabric/server/control.js';
 import { type Goodbye, GoodbyeReason } from '../proto/wire/messages.js';
 import { InputError } from '../sim/errors.js';
 import { toSeconds } from '../sim/time.js';
+import { Debugging, type DebugOptions } from './debugging.js';
 import { type EngineName, interprets } from './engines.js';
 import { LiveControl } from './live-control.js';
 import { type Logger, SILENT } from './log.js';
@@ -19,7 +20,7 @@ import { CaptureFile } from './trace/capture-file.js';
 export const DEFAULT_GRACE_SECONDS = 5;
 const GRACE_SECONDS = { least: 0.1, most: 86_400 };
 
-export interface RunOptions extends ServingOptions {
+export interface RunOptions extends ServingOptions, DebugOptions {
   /** Where the nodes run: in this process (the default), in children of it, or wherever someone starts them. */
   nodes?: 'here' | 'processes' | 'remote';
   /** How long a node in another process may be dead or silent. */
@@ -72,23 +73,33 @@ export async function runScenario(scenario: Scenario, options: RunOptions = {}):
   }
   // A live change to a fault must not reach the caller's scenario.
   const faults = scenario.plan.faults.map((fault) => ({ ...fault }));
-  const configs = scenario.nodes.map((node) => (interprets(options.engine) ? { ...node, interprets: true } : node));
+  const debugs = Object.keys(options.gdb ?? {}).length > 0 || options.stopAt !== undefined;
+  const debugging = debugs ? new Debugging(scenario, options, log, stop) : undefined;
+  const configs = scenario.nodes
+    .map((node) => (interprets(options.engine) ? { ...node, interprets: true } : node))
+    .map((node) => debugging?.configure(node) ?? node);
   const fabric = new Fabric({ ...scenario.plan, faults }, configs);
   // The network's libraries take longer to load than a short run takes, so they are loaded only if needed.
   const network = nodes === 'here' && options.listen === undefined ? undefined : await import('./serving.js');
-  const gateway =
-    nodes === 'here' ? undefined : new network!.Gateway(fabric, graceSeconds, log, () => simulation.wake());
+  const gateway = nodes === 'here' ? undefined : new network!.Gateway(fabric, graceSeconds, log, onNodeChange);
   let capture: CaptureFile | undefined;
   const watch = checkpointWatcher(options);
   const simulation: Simulation = new Simulation(scenario, fabric, gateway?.nodes, {
     ...options,
     log,
+    debugging,
+    onDebugStop: watch,
     onCheckpoint: (view) => {
       capture?.flush();
       watch(view);
     },
   });
   const control = new LiveControl(scenario, simulation);
+
+  function onNodeChange(): void {
+    debugging?.recheck();
+    simulation.wake();
+  }
 
   function stop(): void {
     gateway?.hurry();
@@ -110,6 +121,7 @@ export async function runScenario(scenario: Scenario, options: RunOptions = {}):
   signal?.addEventListener('abort', stop);
   try {
     serving = await network?.serve(simulation, control, gateway, options, log);
+    await debugging?.listen();
     if (options.capture !== undefined) capture = new CaptureFile(options.capture, fabric);
     if (serving) options.onListening?.(serving.url);
     if (nodes === 'processes')
@@ -118,6 +130,7 @@ export async function runScenario(scenario: Scenario, options: RunOptions = {}):
 
     const report = await simulation.run();
     if (breakage) throw breakage;
+    debugging?.close();
     await options.onEnd?.(report, (firmwarePath) => control.recording(firmwarePath));
     if (report.stoppedBy !== 'signal') farewell = { reason: GoodbyeReason.finished, text: 'the run is over' };
     if (capture?.failure) throw capture.failure;
@@ -129,6 +142,7 @@ export async function runScenario(scenario: Scenario, options: RunOptions = {}):
   } finally {
     signal?.removeEventListener('abort', stop);
     capture?.close();
+    debugging?.close();
     await gateway?.close(farewell);
     serving?.close();
     await children?.stop();

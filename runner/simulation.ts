@@ -4,11 +4,14 @@ import type { Logger } from 'pino';
 import type { RemoteNode } from '../fabric/cluster/remote-node.js';
 import { Coordinator } from '../fabric/coordinator.js';
 import type { Fabric } from '../fabric/fabric.js';
+import type { NodeProxy } from '../fabric/node-proxy.js';
 import type { NodePresence, RunState, RunView } from '../fabric/server/control.js';
 import { NodeHost } from '../node/host.js';
+import type { NodeConnection } from '../proto/wire/messages.js';
 import { asError } from '../sim/errors.js';
 import { Random } from '../sim/random.js';
 import { END_OF_TIME, NEVER, type Ticks, toSeconds } from '../sim/time.js';
+import type { Debugging } from './debugging.js';
 import { Pacer } from './pacer.js';
 import { measure, type Report, REPORT_FORMAT, type StopReason } from './report.js';
 import { evaluate } from './scenario/expectation.js';
@@ -19,14 +22,17 @@ const LONGEST_TURN_MS = 10;
 /** A paced run sleeps at least so long, and does the work in batches; and at most so long, to keep its clock fresh. */
 const NAP_MS = { least: 10, most: 50 };
 const REMINDER_MS = 10_000;
-const IN_THIS_PROCESS: NodePresence = { connection: 'connected', waitedFor: false, losses: 0 };
+const IN_THIS_PROCESS = { connection: 'connected', waitedFor: false, losses: 0 } as const;
 
 export interface SimulationOptions {
   log: Logger;
   realtime?: boolean;
   /** The seed from which horizons are shortened at random. */
   randomHorizons?: number;
+  debugging?: Debugging;
   onCheckpoint?(view: RunView): void;
+  /** A board has stopped for GDB, between two checkpoints. */
+  onDebugStop?(view: RunView): void;
 }
 
 export class Simulation implements RunView {
@@ -50,11 +56,7 @@ export class Simulation implements RunView {
   ) {
     const { randomHorizons, realtime } = options;
     const cutter = randomHorizons === undefined ? undefined : new Random(randomHorizons, 'horizons');
-    this.coordinator = new Coordinator(
-      fabric,
-      ({ config }) => remotes.get(config.name) ?? new NodeHost(config),
-      cutter,
-    );
+    this.coordinator = new Coordinator(fabric, (node) => this.connectionTo(node), cutter);
     if (realtime || scenario.duration === NEVER) this.pacer = new Pacer();
   }
 
@@ -80,7 +82,7 @@ export class Simulation implements RunView {
   }
 
   get reproducible(): boolean {
-    return [...this.remotes.values()].every((remote) => remote.losses === 0);
+    return [...this.remotes.values()].every((remote) => remote.losses === 0) && !this.options.debugging?.changedBoard;
   }
 
   get wallSeconds(): number {
@@ -93,8 +95,10 @@ export class Simulation implements RunView {
 
   presenceOf(node: string): NodePresence {
     const remote = this.remotes.get(node);
-    if (!remote) return IN_THIS_PROCESS;
-    return { connection: remote.state, waitedFor: remote.isWaitedFor && !this.stoppedBy, losses: remote.losses };
+    const stoppedInGdb = this.options.debugging?.isStopped(node) ?? false;
+    if (!remote) return { ...IN_THIS_PROCESS, stoppedInGdb };
+    const waitedFor = remote.isWaitedFor && !this.stoppedBy;
+    return { connection: remote.state, waitedFor, losses: remote.losses, stoppedInGdb };
   }
 
   async run(): Promise<Report> {
@@ -108,9 +112,10 @@ export class Simulation implements RunView {
       this.runActions();
       this.options.onCheckpoint?.(this);
       if (performance.now() - turnStart < LONGEST_TURN_MS) continue;
-      await nextTurn();
+      await this.standBy(nextTurn());
       turnStart = performance.now();
     }
+    await this.options.debugging?.finish(this.coordinator);
     this.endedAt = performance.now();
     this.enter('over');
     return this.report();
@@ -120,6 +125,7 @@ export class Simulation implements RunView {
   stop(): void {
     this.stopAsked = true;
     this.coordinator.cutShort();
+    this.options.debugging?.release();
     this.wake();
   }
 
@@ -150,6 +156,17 @@ export class Simulation implements RunView {
     report.expectations = this.scenario.expectations.map((expectation) => evaluate(expectation, report));
     report.passed = report.expectations.every((expectation) => expectation.passed);
     return report;
+  }
+
+  private connectionTo(node: NodeProxy): NodeConnection {
+    const { debugging } = this.options;
+    const connection = this.remotes.get(node.config.name) ?? new NodeHost(node.config);
+    if (!debugging) return connection;
+    return debugging.intercept(node, connection, {
+      visit: () => this.coordinator.visit(node),
+      onStop: () => this.options.onDebugStop?.(this),
+      onResume: () => this.pacer?.anchor(this.now),
+    });
   }
 
   private measurements(): Report {
@@ -216,11 +233,18 @@ export class Simulation implements RunView {
   }
 
   private nap(ms: number): Promise<void> {
-    if (this.actions.length > 0 || this.stopAsked) return nextTurn();
-    return new Promise((resolve) => {
+    if (this.actions.length > 0 || this.stopAsked) return this.standBy(nextTurn());
+    const nap = new Promise<void>((resolve) => {
       const timer = setTimeout(resolve, ms);
       this.endNap = () => resolve(clearTimeout(timer));
     });
+    return this.standBy(nap);
+  }
+
+  /** Whenever the event loop turns, a debugger may stop a board. */
+  private async standBy(pause: Promise<void>): Promise<void> {
+    await pause;
+    await this.coordinator.allAnswered();
   }
 
   private isTimeToSay(topic: string): boolean {

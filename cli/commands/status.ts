@@ -8,7 +8,8 @@ function printStatus(status: Status): void {
   const heading = [
     stateLine(status),
     status.lagSeconds > 0 && `it has fallen ${duration(status.lagSeconds)} behind the clock`,
-    !status.reproducible && 'it lost a node, so it is not reproducible',
+    ...Object.entries(status.nodes).map(([name, node]) => node.stoppedInGdb && `${name} is stopped for GDB`),
+    !status.reproducible && 'it lost a node or GDB changed a board, so it is not reproducible',
   ];
   const active = status.faults.filter(({ active }) => active);
   printSections([

@@ -47,9 +47,13 @@ export class RunDisplay {
     if (this.printed) process.stdout.write('\n');
   }
 
-  private printLine(node: string, line: string): void {
+  say(line: string): void {
     this.eraseProgress();
     this.printed = true;
-    process.stdout.write(`${node.padEnd(this.nameWidth)} | ${printable(line.replaceAll('\r', ''))}\n`);
+    process.stdout.write(`${line}\n`);
+  }
+
+  private printLine(node: string, line: string): void {
+    this.say(`${node.padEnd(this.nameWidth)} | ${printable(line.replaceAll('\r', ''))}`);
   }
 }

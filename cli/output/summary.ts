@@ -54,23 +54,19 @@ function expectationLines({ expectations }: Report): string {
     .join('\n');
 }
 
-function verdict({
-  name,
-  seed,
-  passed,
-  simulatedSeconds,
-  wallSeconds,
-  stoppedBy,
-  reproducible,
-  digest,
-}: Report): string {
+function verdict(
+  { name, seed, passed, simulatedSeconds, wallSeconds, stoppedBy, reproducible, digest }: Report,
+  wasDebugged: boolean,
+): string {
   const how = stoppedBy === 'duration' ? '' : `, stopped by ${stoppedBy}`;
   const times = `${duration(simulatedSeconds)} simulated in ${wallSeconds.toFixed(2)} s${how}`;
-  const caveat = reproducible ? '' : ' (not reproducible: a node was lost)';
+  const caveat = reproducible
+    ? ''
+    : ` (not reproducible: ${wasDebugged ? 'GDB changed a board, or ' : ''}a node was lost)`;
   return `${passed ? 'PASSED' : 'FAILED'} ${name}, seed ${seed}: ${times}\ndigest ${digest}${caveat}`;
 }
 
-export function printSummary(report: Report): void {
+export function printSummary(report: Report, wasDebugged = false): void {
   const warnings = Object.entries(report.nodes).flatMap(([name, node]) =>
     node.warnings.map((text) => `warning: ${name}: ${text}`),
   );
@@ -80,6 +76,6 @@ export function printSummary(report: Report): void {
     stepTable(report.steps),
     warnings.join('\n'),
     expectationLines(report),
-    verdict(report),
+    verdict(report, wasDebugged),
   ]);
 }

@@ -18,11 +18,12 @@ export function showState(state, notice) {
 }
 
 /** @param {Status} status */
-function noticeFor({ waitingFor, paused, reproducible }) {
+function noticeFor({ waitingFor, paused, reproducible, nodes }) {
   const notices = [
     waitingFor.length > 0 && `Waiting for ${waitingFor.join(', ')} to connect.`,
     paused && 'Paused: faults and typing take effect when the run resumes.',
-    !reproducible && 'A node was lost, so this run cannot be replayed.',
+    ...Object.entries(nodes).map(([name, node]) => node.stoppedInGdb && `${name} is stopped for GDB.`),
+    !reproducible && 'A node was lost or GDB changed a board, so this run cannot be replayed.',
   ];
   return notices.filter(Boolean).join(' ');
 }

@@ -83,6 +83,8 @@ function hasNotFallen(now: NodeStatus, before: NodeStatus): boolean {
 
 /** Checks the answers of one session. */
 export class ProgressCheck {
+  /** For a debugger. */
+  mayStop: boolean;
   private readonly flows: Map<number, FlowConfig>;
   /** By port: when the last departure was sent. */
   private readonly lastSent: Ticks[];
@@ -94,12 +96,17 @@ export class ProgressCheck {
     this.flows = new Map(config.flows.map((flow) => [flow.index, flow]));
     this.stepTimes = new Map(config.steps?.filter(({ name }) => name !== '').map(({ name, time }) => [name, time]));
     this.lastSent = config.ports.map(() => 0);
+    this.mayStop = config.gdb !== undefined;
   }
 
   /** Throws a ProtocolError that names the cause. */
-  check({ nextTime, departures, flowRecords, status }: Progress, window: Window, wantStatus: boolean): void {
-    const isTime = nextTime === NEVER || Number.isInteger(nextTime);
-    demand(isTime && nextTime >= window.horizon, 'its next time is out of time: not a tick at or after the horizon');
+  check(progress: Progress, window: Window, wantStatus: boolean): void {
+    const { nextTime, departures, flowRecords, status } = progress;
+    if (progress.debug?.stopped) this.checkStop(nextTime, window);
+    else {
+      const isTime = nextTime === NEVER || Number.isInteger(nextTime);
+      demand(isTime && nextTime >= window.horizon, 'its next time is out of time: not a tick at or after the horizon');
+    }
     this.lastSent.fill(0);
     for (const event of departures) this.checkDeparture(event, window);
     demand(flowRecords.length % FLOW_RECORD_LENGTH === 0, 'a flow record is incomplete');
@@ -112,6 +119,12 @@ export class ProgressCheck {
     if (!status) return;
     this.checkSteps(status.steps ?? [], window.horizon);
     this.checkStatus(status);
+  }
+
+  private checkStop(time: Ticks, { from, horizon }: Window): void {
+    demand(this.mayStop, 'it stopped for a debugger that it does not have');
+    const isInTime = isWithin(time, { from, horizon }) || time === horizon;
+    demand(isInTime, 'it stopped out of time: outside the window that was granted');
   }
 
   private checkSteps(results: StepResult[], horizon: Ticks): void {

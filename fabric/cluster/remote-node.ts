@@ -5,6 +5,7 @@ import type { WebSocket } from 'ws';
 import { encodeFabricMessage, ProtocolError } from '../../proto/wire/codec.js';
 import {
   BEATS_PER_GRACE,
+  DebugEventKind,
   type Grant,
   type NodeConfig,
   type NodeConnection,
@@ -82,7 +83,8 @@ export class RemoteNode implements NodeConnection {
     const { unanswered } = this;
     if (!unanswered || progress.sequence !== this.sequence)
       throw new ProtocolError('it answered a grant that is not open');
-    const { horizon, wantStatus } = unanswered.grant;
+    const { horizon, wantStatus, debug } = unanswered.grant;
+    if (debug?.kind === DebugEventKind.end) this.check.mayStop = false;
     this.check.check(progress, { from: this.proxy.nextTime, horizon }, wantStatus);
     if (progress.status) progress.status = this.standIn.withInheritance(progress.status);
     this.unanswered = undefined;

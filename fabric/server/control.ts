@@ -13,6 +13,8 @@ export interface NodePresence {
   /** The simulation cannot go on until this node speaks. */
   waitedFor: boolean;
   losses: number;
+  /** Its board is stopped for GDB, and with it all simulated time. */
+  stoppedInGdb: boolean;
 }
 
 /** A run as it stands. Nothing here changes it. */

@@ -93,6 +93,7 @@ export function buildMpc850(context: BoardContext): Board {
     { name: 'RapidIO window', ...SRIO_WINDOWS, device: srio.windows },
   );
   return {
+    processor: { cpu, slices },
     endpoint: srio.endpoint,
     setStalled: (stalled) => srio.setStalled(stalled),
     type: (bytes) => cpm.type(bytes),

@@ -166,6 +166,11 @@ export class Cpu {
     return this.spins.found && !this.interrupts.areDue;
   }
 
+  /** Whether a device has seen part of the instruction at the PC. */
+  get isInMidInstruction(): boolean {
+    return this.accesses.inProgress;
+  }
+
   /** Whether `run` has anything to do. */
   get canRun(): boolean {
     if (this.activity === 'spinning' || (this.activity === 'dozing' && this.core.powerMode))

@@ -18,6 +18,8 @@ const UNTRACED = ['rfi'];
 export class Exceptions {
   /** How many have been taken. */
   taken = 0;
+  /** A debugger's. It hears of each exception before the core takes it. */
+  listener?: (exception: Exception) => void;
   private readonly reported = new Set<string>();
 
   constructor(private readonly cpu: Cpu) {}
@@ -25,6 +27,7 @@ export class Exceptions {
   enter(exception: Exception, returnAddress: number, cause = 0, address?: number): void {
     const { cpu } = this;
     const { msr, ram } = cpu;
+    this.listener?.(exception);
     cpu.options.onException?.(exception, address);
     this.taken++;
     const isMachineCheck = exception === 'machine check';

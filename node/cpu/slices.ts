@@ -7,6 +7,9 @@ import type { Cpu, Pacer } from './cpu.js';
 export const SHORTEST_SLICE: Ticks = MICROSECOND;
 export const LONGEST_SLICE: Ticks = 100 * MICROSECOND;
 
+/** Whoever calls `Cpu.run`. A debugger does so in smaller pieces, and may leave the core `suspended` after one. */
+export type Driver = Pick<Cpu, 'run'>;
+
 /**
  * Runs a core ahead of its partition in slices, each one event at the time when it starts. A slice is short just after
  * link traffic and doubles from there. Its length depends on the board's own history alone, never on a horizon.
@@ -14,6 +17,7 @@ export const LONGEST_SLICE: Ticks = 100 * MICROSECOND;
 export class Slices implements Pacer {
   /** RAM for the board's bus masters. What they move counts as link traffic. */
   readonly dma: DmaBus;
+  driver: Driver;
   private readonly alarm: Alarm;
   private length = SHORTEST_SLICE;
   private endCycle = 0;
@@ -23,6 +27,7 @@ export class Slices implements Pacer {
     private readonly partition: Clock,
   ) {
     cpu.pacer = this;
+    this.driver = cpu;
     this.dma = {
       readBytes: (address, into) => {
         this.noteTraffic();
@@ -53,19 +58,27 @@ export class Slices implements Pacer {
     return this.cpu.isIdle && until > this.alarm.time ? { alarm: this.alarm, until } : undefined;
   }
 
+  /** Runs the rest of the slice. If it was suspended, nothing else may have happened in the partition since. */
+  resume(): void {
+    const { cpu, driver } = this;
+    const { clock } = cpu;
+    cpu.suspended = false;
+    while (cpu.canRun && clock.cycles < this.endCycle && driver.run(this.endCycle)) if (cpu.suspended) return;
+    if (clock.cycles >= this.endCycle) this.length = Math.min(2 * this.length, LONGEST_SLICE);
+    this.scheduleNext();
+  }
+
   private noteTraffic(): void {
     this.length = SHORTEST_SLICE;
     this.endCycle = this.cpu.clock.cycleAt(this.partition.now + this.length);
   }
 
   private runSlice(): void {
-    const { cpu, partition } = this;
-    const { clock } = cpu;
+    const { partition } = this;
+    const { clock } = this.cpu;
     clock.advanceToCycle(clock.cycleAt(partition.now));
     this.endCycle = clock.cycleAt(partition.now + this.length);
-    while (cpu.canRun && clock.cycles < this.endCycle) if (!cpu.run(this.endCycle)) break;
-    if (clock.cycles >= this.endCycle) this.length = Math.min(2 * this.length, LONGEST_SLICE);
-    this.scheduleNext();
+    this.resume();
   }
 
   /** A core that waits needs an event only for its own next timer. */

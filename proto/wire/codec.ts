@@ -72,11 +72,12 @@ function plainProgress(progress: Numbered<Progress>): Numbered<Progress> {
     console: plainBytes(progress.console),
     flowRecords: progress.flowRecords,
     status: status ? (NODE_STATUS.toObject(status, WITH_DEFAULTS) as NodeStatus) : undefined,
+    debug: progress.debug ?? undefined,
   };
 }
 
-function plainGrant({ sequence, horizon, arrivals, commands, wantStatus }: Numbered<Grant>): Numbered<Grant> {
-  return { sequence, horizon, arrivals: arrivals.map(plainEvent), commands, wantStatus };
+function plainGrant({ sequence, horizon, arrivals, commands, wantStatus, debug }: Numbered<Grant>): Numbered<Grant> {
+  return { sequence, horizon, arrivals: arrivals.map(plainEvent), commands, wantStatus, debug: debug ?? undefined };
 }
 
 export function decodeNodeMessage(bytes: Uint8Array): NodeMessage {

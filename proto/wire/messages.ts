@@ -177,6 +177,8 @@ export interface NodeConfig {
   endpoint?: EndpointConfig;
   /** The node takes the place of a lost one, and its board stays off until it is told otherwise. */
   joinsLate?: boolean;
+  /** Present if the board is under a debugger. */
+  gdb?: { stopAt: Ticks };
 }
 
 export enum CommandKind {
@@ -193,11 +195,33 @@ export interface Command {
   data: Uint8Array;
 }
 
+export enum DebugEventKind {
+  input = 0,
+  connect = 1,
+  disconnect = 2,
+  stopNow = 3,
+  end = 4,
+}
+
+export interface DebugEvent {
+  kind: DebugEventKind;
+  data: Uint8Array;
+}
+
+export interface DebugProgress {
+  output: Uint8Array;
+  stopped: boolean;
+  hangsUp: boolean;
+  endsRun: boolean;
+  changed: boolean;
+}
+
 export interface Grant {
   horizon: Ticks;
   arrivals: LineEvent[];
   commands: Command[];
   wantStatus: boolean;
+  debug?: DebugEvent;
 }
 
 export enum FlowOutcome {
@@ -228,6 +252,7 @@ export interface Progress {
   console: Uint8Array;
   flowRecords: number[];
   status?: NodeStatus;
+  debug?: DebugProgress;
 }
 
 export interface Hello {

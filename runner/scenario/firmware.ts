@@ -1,6 +1,7 @@
 // Finds and reads the images that nodes name.
 import { existsSync, readdirSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
+import { isElf } from '../../node/image/elf.js';
 import { checkImageFits, parseImage } from '../../node/image/image.js';
 import { InputError } from '../../sim/errors.js';
 import { packagePath } from '../../sim/package-path.js';
@@ -27,6 +28,11 @@ export class FirmwareFiles {
   /** The absolute path of each file read. */
   get paths(): string[] {
     return [...this.bytesByPath.keys(), ...this.included];
+  }
+
+  /** The ELF file from which `load` read these bytes. */
+  elfFileOf(firmware: Uint8Array): string | undefined {
+    return this.paths.find((path) => this.bytesByPath.get(path) === firmware && isElf(firmware));
   }
 
   /** Returns the image's bytes, once it is known that a board with this much RAM can load them. */

@@ -36,6 +36,8 @@ export interface Scenario {
   source: Record<string, unknown>;
   /** The absolute path of each firmware file read, built-in ones included. */
   firmwareFiles: string[];
+  /** By node, the file in which a debugger finds its symbols. */
+  elfFiles: Map<string, string | undefined>;
 }
 
 export interface LoadOptions {
@@ -110,6 +112,7 @@ export function parseScenario(text: string, { file = 'scenario', seed }: ParseOp
     nodes,
     source: document.data as Record<string, unknown>,
     firmwareFiles: firmware.paths,
+    elfFiles: new Map(nodes.map((node) => [node.name, firmware.elfFileOf(node.firmware)])),
   };
 }
 

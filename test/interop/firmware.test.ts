@@ -20,3 +20,13 @@ test('the committed images are what their sources build to', (context) => {
     expect(same, `${name} is stale, or was built by another GCC: run \`npm run firmware\``).toBe(true);
   }
 });
+
+test('the debug information names every folder by a relative path', (context) => {
+  const readelf = needTool(context, 'powerpc-linux-gnu-readelf');
+  const folder = join(ROOT, 'firmware', 'images');
+  for (const name of readdirSync(folder)) {
+    const paths = execFileSync(readelf, ['-p', '.debug_line_str', '-p', '.debug_str', join(folder, name)]).toString();
+    expect(paths).toMatch(/\] +firmware$/m);
+    expect(paths).not.toMatch(/\] +\//);
+  }
+});
