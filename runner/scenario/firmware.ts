@@ -5,7 +5,7 @@ import { isElf } from '../../node/image/elf.js';
 import { checkImageFits, parseImage } from '../../node/image/image.js';
 import { InputError } from '../../sim/errors.js';
 import { packagePath } from '../../sim/package-path.js';
-import { readImage } from '../assembler.js';
+import { imageNameOf, readImage } from '../assembler.js';
 import { unknown } from '../../sim/spelling.js';
 
 const BUILTIN_PREFIX = 'builtin:';
@@ -30,9 +30,10 @@ export class FirmwareFiles {
     return [...this.bytesByPath.keys(), ...this.included];
   }
 
-  /** The ELF file from which `load` read these bytes. */
+  /** The ELF file from which `load` read these bytes. Assembly source has none. */
   elfFileOf(firmware: Uint8Array): string | undefined {
-    return this.paths.find((path) => this.bytesByPath.get(path) === firmware && isElf(firmware));
+    const path = this.paths.find((candidate) => this.bytesByPath.get(candidate) === firmware);
+    return path !== undefined && isElf(firmware) && imageNameOf(path) === basename(path) ? path : undefined;
   }
 
   /** Returns the image's bytes, once it is known that a board with this much RAM can load them. */

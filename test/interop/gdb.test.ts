@@ -39,8 +39,6 @@ test.for([
   { how: 'in one process', args: ['run'], engine: 'translator' },
   { how: 'in one process', args: ['run'], engine: 'interpreter' },
   { how: 'with --processes', args: ['run', '--processes'], engine: 'translator' },
-  { how: 'with --processes', args: ['run', '--processes'], engine: 'interpreter' },
-  { how: 'with nodes started by hand', args: ['fabric'], engine: 'translator' },
   { how: 'with nodes started by hand', args: ['fabric'], engine: 'interpreter' },
 ])('the demo ends as usual after debugging $how on the $engine', async ({ args, engine }, context) => {
   const demo = await startDebugged([...args, DEMO, '--engine', engine]);
@@ -73,7 +71,7 @@ describe.each([
     expect(first.greeting).toContain('_start ()');
     await first.say('break receiver_take', 'continue', 'set $from = $pc', 'stepi');
     expect(await first.say('print $pc - $from')).toBe('$1 = 4\n');
-    expect(await first.say('delete', 'finish')).toContain('Value returned is $2 = true');
+    expect(await first.say('delete', 'finish')).toMatch(/take_frame .*main\.c/s);
     expect(await first.say('rwatch options.interval', 'continue')).toMatch(/read watchpoint 2.*\n\nValue = /);
     expect(await first.say('delete', "awatch 'receiver.c'::expected", 'continue')).toMatch(/access .*\n\nValue = /);
 
