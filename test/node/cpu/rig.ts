@@ -31,7 +31,9 @@ export function rig(source, { handlers = {}, device = undefined, hertz = 50e6, p
   const siu = new Siu(cpu);
   bus.map({ name: 'SIU', base: IMMR_BASE, to: SIU_BYTES, device: siu });
   if (device) bus.map({ name: 'probe', base: DEVICE, to: 0x100, device: device({ partition, cpu, siu }) });
-  for (const vector of VECTORS) ram.writeBytes(vector, assemble(`${handlers[vector] ?? ''}; b .`, vector));
+  for (const vector of [...VECTORS, ...Object.keys(handlers).map(Number)]) {
+    ram.writeBytes(vector, assemble(`${handlers[vector] ?? ''}; b .`, vector));
+  }
   ram.writeBytes(START, assemble(`${source}; b .`, START));
   MPC850.boot(cpu);
   cpu.pc = START;
