@@ -17,7 +17,7 @@ const MATH = {
   mul: 0xa2,
   div: 0xa3,
 };
-const I64 = { eqz: 0x50, ltU: 0x54, sub: 0x7d, and: 0x83, or: 0x84, shl: 0x86, shrU: 0x88 };
+const I64 = { eqz: 0x50, ltU: 0x54, sub: 0x7d, or: 0x84, shl: 0x86, shrU: 0x88 };
 const CONVERT = { wrap: 0xa7, toInteger: 0xaa, widenSigned: 0xac, widen: 0xad, demote: 0xb6, promote: 0xbb };
 const REINTERPRET = { doubleAsBits: 0xbd, wordAsSingle: 0xbe, bitsAsDouble: 0xbf };
 
@@ -135,15 +135,11 @@ export class Bits {
     return new Bits(e.capture(this.value));
   }
 
-  sub(other: Bits | bigint): Bits {
+  sub(other: bigint): Bits {
     return new Bits(this.binary('i64', I64.sub, other));
   }
 
-  and(other: Bits | bigint): Bits {
-    return new Bits(this.binary('i64', I64.and, other));
-  }
-
-  or(other: Bits | bigint): Bits {
+  or(other: bigint): Bits {
     return new Bits(this.binary('i64', I64.or, other));
   }
 
@@ -176,8 +172,8 @@ export class Bits {
     return new Double(operation('f64', [REINTERPRET.bitsAsDouble], this.value));
   }
 
-  private binary(result: 'i32' | 'i64', opcode: number, other: Bits | bigint): Value {
-    return operation(result, [opcode], this.value, other instanceof Bits ? other.value : constant64(other));
+  private binary(result: 'i32' | 'i64', opcode: number, other: bigint): Value {
+    return operation(result, [opcode], this.value, constant64(other));
   }
 }
 

@@ -3,14 +3,17 @@
 import type { Emitter } from '../instructions/instruction.js';
 import { Exit } from '../state.js';
 import type { Value } from '../wasm/value.js';
-import { Bits, Double } from './double.js';
+import { Double } from './double.js';
 import { BIAS, DOUBLE, EXTRA_MASK, FRACTION_BITS, type Precision, SINGLE } from './formats.js';
 import type { Arithmetic } from './operation.js';
 
 export interface Approximation {
   /** The double nearest to the result. */
   readonly value: Double;
-  /** It has the sign of the result less `value`. Absent where `value` may stand for the result in rounding. */
+  /**
+   * It has the sign of the result less `value`, and after a sum also that size. It is absent where `value` may stand for
+   * the result in rounding.
+   */
   readonly error?: Double;
 }
 
@@ -38,20 +41,9 @@ export function isZeroOrWithin(e: Emitter, x: Double, [least, greatest]: Exponen
   return isWithin.or(unsigned.isZero());
 }
 
-/** 1 if the value lies further from zero than the result. */
-export function overshoots(value: Double, error: Double, inexact: Value): Value {
-  return value.bits().sign().xor(error.bits().sign()).and(inexact);
-}
-
-/**
- * If the value is not exact, whichever neighbour of the result has a last bit of 1. Rounding that again, at least two
- * bits higher, is the same as rounding the result (Boldo and Melquiond).
- */
-export function roundedToOdd(e: Emitter, { value, error }: Approximation): Double {
-  if (!error) return value;
-  const inexact = e.capture(error.differsFrom(0));
-  const truncated = value.bits().sub(Bits.of(overshoots(value, error, inexact)));
-  return truncated.or(Bits.of(inexact)).asDouble().keptBy(e);
+/** The end of the fraction, which a single lacks. */
+export function extraBitsOf(x: Double): Value {
+  return x.bits().lowWord().and(Number(EXTRA_MASK));
 }
 
 /**
@@ -88,10 +80,12 @@ export class FastArithmetic implements Arithmetic<Double, Approximation> {
     const product = this.product(a, c);
     const high = this.twoSum(product.value, b);
     if (!product.error) return high;
-    const low = roundedToOdd(e, this.twoSum(high.error, product.error));
+    const low = this.twoSum(high.error, product.error);
+    // The last error can only break a tie, and only a low part of very few bits can make one.
+    exactPathWhen(e, extraBitsOf(low.value).isZero().and(low.error.differsFrom(0)));
     // Unlike adding +0, subtracting it leaves -0 as it is.
-    const value = high.value.minus(Double.of(0).minus(low)).keptBy(e);
-    return { value, error: low.minus(value.minus(high.value)).keptBy(e) };
+    const value = high.value.minus(Double.of(0).minus(low.value)).keptBy(e);
+    return { value, error: low.value.minus(value.minus(high.value)).plus(low.error).keptBy(e) };
   }
 
   quotient(a: Double, b: Double): Approximation {
@@ -126,7 +120,7 @@ export class FastArithmetic implements Arithmetic<Double, Approximation> {
     const { e } = this;
     const fits = (x: Double): Value =>
       this.precision === SINGLE
-        ? isZeroOrWithin(e, x, NORMAL_SINGLES).and(x.bits().and(EXTRA_MASK).isZero())
+        ? isZeroOrWithin(e, x, NORMAL_SINGLES).and(extraBitsOf(x).isZero())
         : isZeroOrWithin(e, x, exponents);
     const allFit = operands.map(fits).reduce((all, next) => all.and(next));
     exactPathWhen(e, allFit.isZero());

@@ -7,9 +7,9 @@ import { CR, Slot } from '../state.js';
 import { type Value, valueOf } from '../wasm/value.js';
 import { Double, fpr, setFpr } from './double.js';
 import { type Approximation, exactPathWhen, type Exponents, FastArithmetic } from './fast-arithmetic.js';
-import { isZeroOrWithin, NORMAL_DOUBLES, overshoots, roundedToOdd } from './fast-arithmetic.js';
+import { extraBitsOf, isZeroOrWithin, NORMAL_DOUBLES } from './fast-arithmetic.js';
 import { FRA, FRB, FRD } from './fields.js';
-import { SINGLE } from './formats.js';
+import { EXTRA_MASK, SINGLE } from './formats.js';
 import { FPCC_SHIFT, FPSCR, RESULT_CLASSES } from './fpscr.js';
 import type { Operation } from './operation.js';
 import { recordInCr1 } from './status.js';
@@ -17,28 +17,19 @@ import { recordInCr1 } from './status.js';
 const { FX, XX, FR, FI, FPRF, FPCC, XE, RN } = FPSCR;
 const FROM_XX_TO_FX = Math.clz32(XX) - Math.clz32(FX);
 
-/** Rounding cannot make them overflow. */
-const SINGLE_RESULTS: Exponents = [SINGLE.leastExponent, SINGLE.greatestExponent - 1];
-
-/** The conditions are 1 or 0. */
-interface Rounded {
-  readonly value: Double;
-  readonly inexact: Value;
-  readonly incremented: Value;
-}
-
-const EXACT = { inexact: valueOf(0), incremented: valueOf(0) };
+/** They are not tiny before rounding, and do not overflow by it. */
+const SINGLE_RESULTS: Exponents = [SINGLE.leastExponent + 1, SINGLE.greatestExponent - 1];
+/** The extra bits of a double that lies midway between two singles. */
+const MIDWAY = Number(EXTRA_MASK + 1n) / 2;
 
 export function calculateFast(e: Emitter, operation: Operation, record: boolean): void {
   const { sources, formula, precision } = operation;
   exactPathWhen(e, e.get(Slot.fpscr).and(RN | XE));
   const approximation = formula(new FastArithmetic(e, precision), ...sources.map((field) => fpr(e, field)));
-  const rounded = precision === SINGLE ? toSingle(e, approximation) : toDouble(e, approximation);
+  const rounded = precision === SINGLE ? toSingle(e, approximation) : approximation;
   const result = operation.negates ? rounded.value.negated().keptBy(e) : rounded.value;
-  setFpr(e, FRD, result);
-  e.set(Slot.fpscr, fpscrAfter(e, operation.estimates ? EXACT : rounded, FPRF).or(classOf(e, result)));
-  if (record) recordInCr1(e);
-  e.finish();
+  const flags = operation.estimates ? 0 : roundingFlags(e, rounded);
+  complete(e, result, classOf(e, result).or(flags), FR | FI | FPRF, record);
 }
 
 export function convertFast(e: Emitter, truncates: boolean, record: boolean): void {
@@ -47,10 +38,8 @@ export function convertFast(e: Emitter, truncates: boolean, record: boolean): vo
   const whole = (truncates ? x.truncated() : x.nearestWhole()).keptBy(e);
   const fits = whole.abs().lessThan(2 ** 31);
   exactPathWhen(e, fits.and(isZeroOrWithin(e, x, NORMAL_DOUBLES)).isZero());
-  setFpr(e, FRD, Double.holding(whole.toInteger()));
-  e.set(Slot.fpscr, fpscrAfter(e, judged(whole, x)));
-  if (record) recordInCr1(e);
-  e.finish();
+  const flags = roundingFlags(e, { value: whole, error: x.minus(whole).keptBy(e) });
+  complete(e, Double.holding(whole.toInteger()), flags, FR | FI, record);
 }
 
 export function compareFast(e: Emitter): void {
@@ -64,27 +53,34 @@ export function compareFast(e: Emitter): void {
   e.finish();
 }
 
-function toDouble(e: Emitter, { value, error }: Approximation): Rounded {
-  if (!error) return { value, ...EXACT };
-  const inexact = e.capture(error.differsFrom(0));
-  return { value, inexact, incremented: overshoots(value, error, inexact) };
+function complete(e: Emitter, result: Double, status: Value, replaced: number, record: boolean): void {
+  setFpr(e, FRD, result);
+  e.set(Slot.fpscr, e.get(Slot.fpscr).and(~replaced).or(status));
+  if (record) recordInCr1(e);
+  e.finish();
 }
 
-function toSingle(e: Emitter, approximation: Approximation): Rounded {
-  const unrounded = roundedToOdd(e, approximation);
-  exactPathWhen(e, isZeroOrWithin(e, unrounded, SINGLE_RESULTS).isZero());
-  return judged(unrounded.nearestSingle().keptBy(e), unrounded);
+function toSingle(e: Emitter, { value, error }: Approximation): Approximation {
+  exactPathWhen(e, isZeroOrWithin(e, value, SINGLE_RESULTS).isZero());
+  // Rounding twice goes wrong only where the first time has made a tie.
+  if (error) exactPathWhen(e, extraBitsOf(value).equals(MIDWAY).and(error.differsFrom(0)));
+  const single = value.nearestSingle().keptBy(e);
+  const dropped = value.minus(single);
+  return { value: single, error: (error ? dropped.plus(error) : dropped).keptBy(e) };
 }
 
-function judged(value: Double, unrounded: Double): Rounded {
-  return { value, inexact: value.differsFrom(unrounded), incremented: value.abs().greaterThan(unrounded.abs()) };
-}
-
-function fpscrAfter(e: Emitter, { inexact, incremented }: Omit<Rounded, 'value'>, cleared = 0): Value {
-  const before = e.get(Slot.fpscr);
-  const fxIfNew = before.not().and(XX).shiftLeft(FROM_XX_TO_FX);
-  const flags = inexact.choose(fxIfNew.or(XX | FI), 0).or(incremented.mul(FR));
-  return before.and(~(FR | FI | cleared)).or(flags);
+/** FR, FI, XX and FX. */
+function roundingFlags(e: Emitter, { value, error }: Approximation): Value {
+  if (!error) return valueOf(0);
+  const overshoots = value.bits().sign().xor(error.bits().sign());
+  const fxIfNew = e.get(Slot.fpscr).not().and(XX).shiftLeft(FROM_XX_TO_FX);
+  return error.differsFrom(0).choose(
+    overshoots
+      .mul(FR)
+      .or(fxIfNew)
+      .or(XX | FI),
+    0,
+  );
 }
 
 function classOf(e: Emitter, result: Double): Value {
