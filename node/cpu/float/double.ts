@@ -3,7 +3,7 @@ import type { Field } from '../instructions/fields.js';
 import type { Emitter } from '../instructions/instruction.js';
 import { Slot } from '../state.js';
 import { constant64, operation, type Value } from '../wasm/value.js';
-import { ABOVE_INTEGER } from './formats.js';
+import { ABOVE_INTEGER, FRACTION_BITS } from './formats.js';
 
 const F64 = { const: 0x44, eq: 0x61, ne: 0x62, lt: 0x63, gt: 0x64, ge: 0x66 };
 const MATH = {
@@ -17,7 +17,7 @@ const MATH = {
   mul: 0xa2,
   div: 0xa3,
 };
-const I64 = { eqz: 0x50, ltU: 0x54, sub: 0x7d, or: 0x84, shl: 0x86, shrU: 0x88 };
+const I64 = { eqz: 0x50, or: 0x84, shl: 0x86, shrU: 0x88 };
 const CONVERT = { wrap: 0xa7, toInteger: 0xaa, widenSigned: 0xac, widen: 0xad, demote: 0xb6, promote: 0xbb };
 const REINTERPRET = { doubleAsBits: 0xbd, wordAsSingle: 0xbe, bitsAsDouble: 0xbf };
 
@@ -110,6 +110,10 @@ export class Double {
     return this.compare(F64.ge, other);
   }
 
+  biasedExponent(): Value {
+    return this.bits().shiftRight(FRACTION_BITS).lowWord().and(0x7ff);
+  }
+
   bits(): Bits {
     return new Bits(operation('i64', [REINTERPRET.doubleAsBits], this.value));
   }
@@ -135,24 +139,16 @@ export class Bits {
     return new Bits(e.capture(this.value));
   }
 
-  sub(other: bigint): Bits {
-    return new Bits(this.binary('i64', I64.sub, other));
-  }
-
   or(other: bigint): Bits {
-    return new Bits(this.binary('i64', I64.or, other));
+    return this.binary(I64.or, other);
   }
 
   shiftLeft(count: bigint): Bits {
-    return new Bits(this.binary('i64', I64.shl, count));
+    return this.binary(I64.shl, count);
   }
 
   shiftRight(count: bigint): Bits {
-    return new Bits(this.binary('i64', I64.shrU, count));
-  }
-
-  below(other: bigint): Value {
-    return this.binary('i32', I64.ltU, other);
+    return this.binary(I64.shrU, count);
   }
 
   isZero(): Value {
@@ -172,8 +168,8 @@ export class Bits {
     return new Double(operation('f64', [REINTERPRET.bitsAsDouble], this.value));
   }
 
-  private binary(result: 'i32' | 'i64', opcode: number, other: bigint): Value {
-    return operation(result, [opcode], this.value, constant64(other));
+  private binary(opcode: number, other: bigint): Bits {
+    return new Bits(operation('i64', [opcode], this.value, constant64(other)));
   }
 }
 

@@ -4,7 +4,7 @@ import type { Emitter } from '../instructions/instruction.js';
 import { Exit } from '../state.js';
 import type { Value } from '../wasm/value.js';
 import { Double } from './double.js';
-import { BIAS, DOUBLE, EXTRA_MASK, FRACTION_BITS, type Precision, SINGLE } from './formats.js';
+import { BIAS, DOUBLE, EXTRA_MASK, type Precision, SINGLE } from './formats.js';
 import type { Arithmetic } from './operation.js';
 
 export interface Approximation {
@@ -34,11 +34,9 @@ export function exactPathWhen(e: Emitter, condition: Value): void {
   e.when(condition, () => e.leave(Exit.perform));
 }
 
-export function isZeroOrWithin(e: Emitter, x: Double, [least, greatest]: Exponents): Value {
-  const unsigned = x.bits().shiftLeft(1n).keptBy(e);
-  const inPlace = (exponent: number): bigint => BigInt(exponent) << (FRACTION_BITS + 1n);
-  const isWithin = unsigned.sub(inPlace(least + BIAS)).below(inPlace(greatest + 1 - least));
-  return isWithin.or(unsigned.isZero());
+export function requireZeroOrWithin(e: Emitter, x: Double, [least, greatest]: Exponents): void {
+  const aboveLeast = x.biasedExponent().sub(least + BIAS);
+  e.when(aboveLeast.above(greatest - least), () => exactPathWhen(e, x.differsFrom(0)));
 }
 
 /** The end of the fraction, which a single lacks. */
@@ -117,13 +115,13 @@ export class FastArithmetic implements Arithmetic<Double, Approximation> {
 
   /** A single-precision instruction takes normal singles instead. */
   private admit(exponents: Exponents, ...operands: Double[]): void {
-    const { e } = this;
-    const fits = (x: Double): Value =>
-      this.precision === SINGLE
-        ? isZeroOrWithin(e, x, NORMAL_SINGLES).and(extraBitsOf(x).isZero())
-        : isZeroOrWithin(e, x, exponents);
-    const allFit = operands.map(fits).reduce((all, next) => all.and(next));
-    exactPathWhen(e, allFit.isZero());
+    const isSingle = this.precision === SINGLE;
+    for (const x of operands) requireZeroOrWithin(this.e, x, isSingle ? NORMAL_SINGLES : exponents);
+    if (isSingle)
+      exactPathWhen(
+        this.e,
+        operands.map(extraBitsOf).reduce((all, bits) => all.or(bits)),
+      );
   }
 
   /** Knuth's. The error is exact. */

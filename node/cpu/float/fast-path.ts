@@ -7,7 +7,7 @@ import { CR, Slot } from '../state.js';
 import { type Value, valueOf } from '../wasm/value.js';
 import { Double, fpr, setFpr } from './double.js';
 import { type Approximation, exactPathWhen, type Exponents, FastArithmetic } from './fast-arithmetic.js';
-import { extraBitsOf, isZeroOrWithin, NORMAL_DOUBLES } from './fast-arithmetic.js';
+import { extraBitsOf, NORMAL_DOUBLES, requireZeroOrWithin } from './fast-arithmetic.js';
 import { FRA, FRB, FRD } from './fields.js';
 import { EXTRA_MASK, SINGLE } from './formats.js';
 import { FPCC_SHIFT, FPSCR, RESULT_CLASSES } from './fpscr.js';
@@ -37,16 +37,18 @@ export function convertFast(e: Emitter, truncates: boolean, record: boolean): vo
   const x = fpr(e, FRB);
   const whole = (truncates ? x.truncated() : x.nearestWhole()).keptBy(e);
   const fits = whole.abs().lessThan(2 ** 31);
-  exactPathWhen(e, fits.and(isZeroOrWithin(e, x, NORMAL_DOUBLES)).isZero());
+  exactPathWhen(e, fits.isZero());
+  requireZeroOrWithin(e, x, NORMAL_DOUBLES);
   const flags = roundingFlags(e, { value: whole, error: x.minus(whole).keptBy(e) });
   complete(e, Double.holding(whole.toInteger()), flags, FR | FI, record);
 }
 
 export function compareFast(e: Emitter): void {
   const [a, b] = [fpr(e, FRA), fpr(e, FRB)];
-  const isUnusual = (x: Double): Value =>
-    e.core.needsFloatAssist ? isZeroOrWithin(e, x, NORMAL_DOUBLES).isZero() : x.differsFrom(x);
-  exactPathWhen(e, isUnusual(a).or(isUnusual(b)));
+  for (const x of [a, b]) {
+    if (e.core.needsFloatAssist) requireZeroOrWithin(e, x, NORMAL_DOUBLES);
+    else exactPathWhen(e, x.differsFrom(x));
+  }
   const order = e.capture(a.lessThan(b).choose(CR.LT, a.greaterThan(b).choose(CR.GT, CR.EQ)));
   setCrField(e, e.field(CRFD), order);
   e.set(Slot.fpscr, e.get(Slot.fpscr).and(~FPCC).or(order.shiftLeft(FPCC_SHIFT)));
@@ -61,7 +63,7 @@ function complete(e: Emitter, result: Double, status: Value, replaced: number, r
 }
 
 function toSingle(e: Emitter, { value, error }: Approximation): Approximation {
-  exactPathWhen(e, isZeroOrWithin(e, value, SINGLE_RESULTS).isZero());
+  requireZeroOrWithin(e, value, SINGLE_RESULTS);
   // Rounding twice goes wrong only where the first time has made a tie.
   if (error) exactPathWhen(e, extraBitsOf(value).equals(MIDWAY).and(error.differsFrom(0)));
   const single = value.nearestSingle().keptBy(e);

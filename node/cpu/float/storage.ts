@@ -20,7 +20,7 @@ function narrowed(e: Emitter, x: Double): Value {
   const bits = x.bits().keptBy(e);
   const high = e.capture(bits.shiftRight(32n).lowWord());
   const middle = e.capture(bits.shiftRight(EXTRA_BITS).lowWord());
-  const shortfall = e.capture(valueOf(SINGLE.leastExponent + BIAS).sub(high.shiftRight(20).and(0x7ff)));
+  const shortfall = e.capture(valueOf(SINGLE.leastExponent + BIAS).sub(x.biasedExponent()));
   const significand = middle.and(WORD.fraction).or(WORD.leadingOne);
   const denormal = shortfall.lessThan(SINGLE.bits).choose(significand.shiftRight(shortfall), 0);
   return shortfall.greaterThan(0).choose(high.and(WORD.sign).or(denormal), middle.insert(high, WORD.topTwo));
