@@ -46,7 +46,7 @@ function shiftEach(e: Emitter, lanes: Lanes, shift: Shift): void {
   const [value, counts] = [read(e, VA), read(e, VB)];
   const lastCount = e.capture(lowWord(counts));
   writeResult(e, shift(lanes, value, lastCount));
-  e.when(anyBitSet(and(xor(counts, lanes.splat(lastCount)), lanes.all(lanes.bits - 1))), () => {
+  e.when(anyBitSet(xor(counts, lanes.splat(lastCount))), () => {
     let result = value;
     for (let step = 1; step < lanes.bits; step *= 2) {
       const takesStep = lanes.equal(and(counts, lanes.all(step)), lanes.all(step));
