@@ -1,4 +1,5 @@
 import { InputError } from '../../sim/errors.js';
+import { encodingOf } from '../../sim/text-encoding.js';
 import type { Image, Segment } from './segments.js';
 
 interface RecordType {
@@ -18,18 +19,29 @@ const RECORD_TYPES: Record<string, RecordType | undefined> = {
   S9: { holds: 'entry', addressBytes: 2 },
 };
 
+const DATA_RECORD = /^\s*S[123][0-9a-fA-F]{8}/;
+
+function textOf(bytes: Uint8Array): string {
+  return new TextDecoder(encodingOf(bytes)).decode(bytes);
+}
+
 export function isSRecords(bytes: Uint8Array): boolean {
-  return /^\s*S\d[0-9a-fA-F]{8}/.test(new TextDecoder().decode(bytes.subarray(0, 64)));
+  return /^\s*S\d[0-9a-fA-F]{8}/.test(textOf(bytes.subarray(0, 128)));
 }
 
 export function parseSRecords(bytes: Uint8Array): Image {
   const segments: Segment[] = [];
   let dataRecords = 0;
-  for (const [index, line] of new TextDecoder().decode(bytes).split('\n').entries()) {
+  const lines = textOf(bytes).split(/\r{0,2}\n|\r/);
+  for (const [index, line] of lines.entries()) {
     if (line.trim() === '') continue;
     const damaged = (cause: string): Error => new InputError(`line ${index + 1} of the S-record file ${cause}`);
     const { holds, address, data } = parseRecord(line.trim(), damaged);
-    if (holds === 'entry') return { entry: address, segments };
+    if (holds === 'entry') {
+      // Two files that were joined would lose the second.
+      if (lines.slice(index).some((rest) => DATA_RECORD.test(rest))) throw damaged('closes it, but more data follows');
+      return { entry: address, segments };
+    }
     if (holds === 'count' && address !== dataRecords) {
       throw damaged(`counts ${address} data records, but ${dataRecords} came before it`);
     }

@@ -1,7 +1,7 @@
 // Reads the files that a user names, within a size limit and in the encodings that editors write.
-import { isUtf8 } from 'node:buffer';
 import { closeSync, openSync, readSync } from 'node:fs';
 import { InputError, messageOf } from '../../sim/errors.js';
+import { encodingOf } from '../../sim/text-encoding.js';
 import { KIB, MIB } from './limits.js';
 import { placed } from './problems.js';
 
@@ -42,14 +42,6 @@ export function readUserFile(path: string, limitBytes: number): Uint8Array {
     const cause = READ_FAILURES[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
     throw new InputError(`${path}: cannot be read: ${cause}`);
   }
-}
-
-/** A scenario starts with a byte-order mark or an ASCII character, which tells the encoding (YAML 1.2, 5.2). */
-function encodingOf(bytes: Uint8Array): string {
-  const [first, second] = bytes;
-  if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';
-  if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le';
-  return isUtf8(bytes) ? 'utf-8' : 'windows-1252';
 }
 
 /** A file with text in both encodings would be garbled by either. */

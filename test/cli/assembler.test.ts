@@ -60,6 +60,20 @@ test.each([
   expect([flatOf(folder), flatOf(folder, 'b.s')]).toEqual(Array(2).fill('38600001 c3a92121'));
 });
 
+// objcopy's records of `li r0,1; li r3,42; sc`.
+const RECORDS = 'S10F0000380000013860002A44000002AF\nS9030000FC\n';
+test.each([
+  ['a byte-order mark', `\ufeff${RECORDS}`],
+  ['CRLF and Ctrl-Z', `${RECORDS.replaceAll('\n', '\r\n')}\x1a`],
+  ['CR', RECORDS.replaceAll('\n', '\r')],
+  ['UTF-16LE', Buffer.from(`\ufeff${RECORDS}`, 'utf16le')],
+  ['UTF-16BE', Buffer.from(RECORDS, 'utf16le').swap16()],
+])('S-records with %s run, even under the name of a source', (_name, contents) => {
+  const file = join(folderOf({ 'a.s': contents }), 'a.s');
+  expect(execProgram({ image: readImage(file), cpu: 'mpc850' })).toBe(42);
+  expect(disassembleFile(file, {})).toContain('li r3,42');
+});
+
 test('a file is included from beside the one that names it', () => {
   const files = {
     'a.s': '.include "lib/b.s"',
@@ -105,6 +119,7 @@ test.each([
   ['is truncated', HELLO.subarray(0, 200)],
   ['is truncated', HELLO.subarray(0, -1)],
   ['is truncated', 'S107000048000000B0\n'],
+  ['closes it, but more data follows', RECORDS + RECORDS],
   ['is for x86-64, not 32-bit PowerPC', patched({ 4: 2, 5: 1, 18: 62, 19: 0 })],
   ['is for 64-bit PowerPC', patched({ 4: 2, 19: 21 })],
   ['is little-endian', patched({ 5: 1, 18: 20, 19: 0 })],

@@ -38,6 +38,8 @@ function randomLine({ mnemonic, operands }, random) {
   const texts = operands.map((operand) => randomOperand(operand, random));
   const isMask = /^rlw/.test(mnemonic) && operands.length === 4;
   if (isMask) texts[3] = String(((-1 >>> random.below(16)) << random.below(16)) ^ -random.below(2));
+  if (/^m[ft]ocrf/.test(mnemonic) && random.below(2)) texts[Number(mnemonic === 'mfocrf')] = 1 << random.below(8);
+  if (/^bcctr/.test(mnemonic) && random.below(2)) texts[0] = [4, 12][random.below(2)];
   return `${mnemonic} ${joinOperands(operands, texts)}`;
 }
 
@@ -69,6 +71,22 @@ test('every mnemonic gives the word that GNU as gives, and what GNU as refuses i
   const unchecked = forms.filter((form) => !agreed.has(form) && !isSprMove(form) && !/^bc.*-$/.test(form.mnemonic));
   expect(unchecked.map(({ mnemonic }) => mnemonic).sort()).toEqual(['dss', 'dst', 'dstst']);
   expect(agreed.size).toBeGreaterThan(1400);
+});
+
+test('every mnemonic that GNU as knows for these cores is known', (context) => {
+  const gnu = gnuTools(context);
+  const libraries = execFileSync('ldd', [needTool(context, 'powerpc-linux-gnu-as')], { encoding: 'utf8' });
+  const strings = readFileSync(/\/\S*libopcodes\S*/.exec(libraries)[0], 'latin1').match(/\w{1,20}[.+-]?(?=\0)/g);
+  // A linker stores a string that ends another only once.
+  const endings = new Set(strings.flatMap((string) => [...string].map((_, start) => string.slice(start))));
+  const names = [...endings].filter((name) => /^[a-z][^A-Z]*$/.test(name));
+  const known = ['7450', '860', '603'].flatMap((cpu) => {
+    const unknown = gnu.errorsOf(names, cpu).matchAll(/unrecognized opcode: `(.*)'/g);
+    const refused = new Set([...unknown].map(([, name]) => name));
+    return names.filter((name) => !refused.has(name));
+  });
+  expect(new Set(known).size).toBeGreaterThan(1000);
+  expect(known.filter((name) => !formsByMnemonic().has(name))).toEqual([]);
 });
 
 /** Every opcode with a few sets of registers, every BO, TO and special register, and words of our own rows. */
@@ -152,6 +170,11 @@ const SOURCES = {
     .byte 1; . = .+3; .org .+4; .space later,9; .space 2f-1f; 1: .long 1; 2: .set later, 4`,
   sections: `.data; d: .long 1, t, r, z; .text; t: nop; .section .rodata; r: .byte 5; .previous; blr; .text 1; sc
     .text; rfi; .pushsection .data; .long 2; .popsection; isync; .bss; .space 8; z: .space 4`,
+  blocks: '.dc 5; .ds.b 2; .ds 1; .ds.l 2; .dcb.b 2,7; .dcb 2,0x1234; .dcb.l 2,5; .dc.s 1.5; .dc.d 2.5; .byte "abc"',
+  'operands left out': 'nop; .align; nop; .p2align 4,,; nop; .balign 8,; .sect .text; .rep 2; blr; .endr',
+  structures: '.struct 0; a: .space 4; b: .long 0; .struct b+16; c: .offset 8; d: .text; lwz 3,b(4); .long a, c, d',
+  implied: '.weak w, v; v: .long w, v, .data, .text+4; lis 3,w@ha; bl w; .data; .long 1',
+  'late targets': 'b n; b n+4; b x; b x+4; b f-e; e: nop; f: nop; n = 0x40; x = g; g: nop',
   common: '.lcomm a,3; .lcomm b,5; .local c; .comm c,4,16; .long a, b, c, 0',
   macros: String.raw`.macro put a, b=7, rest:vararg; .long \a, \b; .ifnb \rest; put \rest; .endif; .endm
     put 1; put 1, 2; put 1 2; put 1 + 2, (3); put b=4, a=5; put 1,,3,4,5; PUT "2 * 3"

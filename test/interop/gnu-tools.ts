@@ -25,11 +25,13 @@ export function gnuTools(context) {
       run('ld', '-T', 'gnu.ld', 'gnu.o', '-o', 'gnu.elf');
       return binaryOf('gnu.elf');
     },
+    errorsOf(lines, cpu) {
+      const args = ['-mregnames', `-m${cpu}`, write('gnu.s', `${lines.join('\n')}\n`), '-o', path('gnu.o')];
+      return spawnSync(toolOf('as'), args, { encoding: 'utf8', maxBuffer: 2 ** 28 }).stderr;
+    },
     /** The word for each line, or nothing where GNU as refuses it. */
     wordsOf(lines, cpu) {
-      const args = ['-mregnames', `-m${cpu}`, write('gnu.s', `${lines.join('\n')}\n`), '-o', path('gnu.o')];
-      const { stderr } = spawnSync(toolOf('as'), args, { encoding: 'utf8', maxBuffer: 2 ** 28 });
-      const refused = new Set([...stderr.matchAll(/:(\d+): Error/g)].map(([, line]) => line - 1));
+      const refused = new Set([...this.errorsOf(lines, cpu).matchAll(/:(\d+): Error/g)].map(([, line]) => line - 1));
       const bytes = this.assemble(lines.map((line, i) => (refused.has(i) ? 'nop' : line)).join('\n'), { cpu });
       return lines.map((_, i) => (refused.has(i) ? undefined : bytes.readUInt32BE(4 * i)));
     },

@@ -10,6 +10,7 @@ import { FatalMistake, Mistake } from './problems.js';
 import { readStatement } from './read-statement.js';
 import type { Section } from './section.js';
 import { type Statement, statementsOf } from './statements.js';
+import type { Value } from './values.js';
 
 export interface AssembleOptions {
   /** The address of the first section. Without it, that is what the source says, or 0. */
@@ -28,6 +29,7 @@ export function assemble(source: string, options: AssembleOptions = {}): Program
   for (let passes = 1; ; passes++) {
     const pass = new Pass(new Input(statementsOf(source, options.file ?? 'source')), options.files, hindsight);
     readAll(pass);
+    defineImplied(pass);
     const sections = layOut(pass, options.origin);
     pass.finishPostponed();
     if (!pass.misjudged || passes === ASSEMBLY_LIMITS.passes) return finish(pass, sections);
@@ -52,6 +54,16 @@ function readAll(pass: Pass): void {
   }
   const open = pass.conditionals.at(-1);
   if (open) report(pass, open.statement, 'this has no .endif after it');
+}
+
+/** Where the source does not define them, a section's name is its start, and a weak symbol is 0. */
+function defineImplied({ symbols, sections, attributes }: Pass): void {
+  const imply = (name: string, value: Value): void => {
+    const symbol = symbols.byName.get(name);
+    if (symbol && !symbol.expression) symbol.value ??= value;
+  };
+  for (const section of sections.values()) imply(section.name, { number: 0n, section });
+  for (const [name, { isWeak }] of attributes) if (isWeak) imply(name, { number: 0n, isAddress: true });
 }
 
 /** The value of the symbol `NAME.origin`. */
@@ -103,8 +115,8 @@ function programSectionOf(section: Section): ProgramSection {
 
 /** The labels, but for those that start with `.L`. */
 function symbolsOf(pass: Pass): ImageSymbol[] {
-  return [...pass.symbols.byName.values()].flatMap(({ name, value }) => {
-    if (!value?.section || value.section.kind === 'ignored' || name.startsWith('.L')) return [];
+  return [...pass.symbols.byName.values()].flatMap(({ name, value, statement }) => {
+    if (!statement || !value?.section || value.section.kind === 'ignored' || name.startsWith('.L')) return [];
     const { size = 0, isGlobal = false, isFunction = false } = pass.attributes.get(name) ?? {};
     return [{ name, address: (value.section.address + Number(value.number)) >>> 0, size, isFunction, isGlobal }];
   });

@@ -29,6 +29,7 @@ const CHARACTER = /'(\\[0-7]{1,3}(?=')|\\x[\da-fA-F]{1,2}(?=')|\\?.)'?/suy;
 const LONGEST_NUMBER = 80;
 const CLOSERS: Record<string, string | undefined> = { '(': ')', '[': ']' };
 const SUFFIXES = [...Object.keys(HALVES), 'local', 'plt'].map((suffix) => `@${suffix}`);
+const LINKER_SUFFIX = /^(got|plt@|sda|tls|d?tprel)/;
 
 /** Each as a binary operation with a constant on its left. */
 const UNARY: Record<string, [left: bigint, sign: string] | undefined> = {
@@ -75,6 +76,10 @@ export class ExpressionParser {
     const start = cursor.next;
     if (!cursor.take('@')) return whole;
     const suffix = cursor.match(/[\w@]*/y)!.toLowerCase();
+    if (LINKER_SUFFIX.test(suffix)) {
+      const remedy = 'compile without -fpic, -msdata, -mlongcall and thread-local data, or link with GNU ld';
+      throw new Mistake(`${show(`@${suffix}`)} needs a table that only a linker makes: ${remedy}`, start);
+    }
     if (!SUFFIXES.includes(`@${suffix}`)) throw new Mistake(unknown('suffix', `@${suffix}`, SUFFIXES), start);
     // In `f+32768@plt` the number tells a linker about the caller's GOT, and is no part of the address.
     if (suffix === 'plt' && whole.kind === 'operation' && whole.sign === '+') whole = whole.left;

@@ -44,7 +44,7 @@ function readOperands(pass: Pass, cursor: Cursor, forms: Form[]): [Form, Express
   return [form, expressions];
 }
 
-/** As in GNU as, a target that is a number when it is read is a distance. Any other is an address. */
+/** As in GNU as, a target that is a plain number is a distance. */
 function earlyNumber(pass: Pass, operand: Operand, expression: Expression, at: number): number | undefined {
   const value = pass.symbols.evaluate(expression, isRegister(operand) ? 'register' : 'early');
   if (value && !value.section) return numberFor(operand, value, expression.offset);
@@ -54,7 +54,7 @@ function earlyNumber(pass: Pass, operand: Operand, expression: Expression, at: n
 
 function finalNumber(pass: Pass, operand: Operand, expression: Expression, address: number): number {
   const value = pass.final(expression);
-  if (operand.syntax !== 'relative') return numberFor(operand, value, expression.offset);
+  if (operand.syntax !== 'relative' || !value.isAddress) return numberFor(operand, value, expression.offset);
   return numberFor(operand, { ...value, number: value.number - BigInt(address) }, expression.offset);
 }
 

@@ -8,7 +8,7 @@ import { ADDRESS_SPACE } from './layout.js';
 import { ASSEMBLY_LIMITS, MIB } from './limits.js';
 import { checkNotRegister, inRange } from './operands.js';
 import { FatalMistake, Mistake, Problems } from './problems.js';
-import { Section, type SectionKind } from './section.js';
+import { Section, type SectionKind, STRUCT_SECTION } from './section.js';
 import type { Statement } from './statements.js';
 import { type Definition, Symbols } from './symbols.js';
 import type { Value } from './values.js';
@@ -38,6 +38,7 @@ export interface Attributes {
   size?: number;
   isFunction?: boolean;
   isGlobal?: boolean;
+  isWeak?: boolean;
 }
 
 export class Pass implements Scope {
@@ -80,7 +81,8 @@ export class Pass implements Scope {
   }
 
   here(): Value {
-    return { number: BigInt(this.section.size), section: this.section };
+    const { section } = this;
+    return { number: BigInt(section.size), section: section.name === STRUCT_SECTION ? undefined : section };
   }
 
   symbol(name: string): Definition {

@@ -5,6 +5,9 @@ import type { Statement } from './statements.js';
 export const SECTION_KINDS = ['code', 'constants', 'data', 'zeros', 'ignored'] as const;
 export type SectionKind = (typeof SECTION_KINDS)[number];
 
+/** Its labels are plain numbers, and it takes no memory. */
+export const STRUCT_SECTION = '.struct';
+
 export class Section {
   size = 0;
   alignment = 1;

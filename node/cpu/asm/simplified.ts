@@ -1,13 +1,13 @@
 // The simplified mnemonics, for the assembler and the disassembler alike.
-import { CRBD, CRFD, RD, SIMM } from '../instructions/fields.js';
-import { type Form, type Hint, once, plainForm, REVERSE_PREDICTION, rowNamed } from './forms.js';
+import { CRBD, CRFD, CRM, RD, SIMM } from '../instructions/fields.js';
+import { encodeRow, type Form, type Hint, once, plainForm, REVERSE_PREDICTION, rowNamed } from './forms.js';
 import { numberIn, type Operand, operandOf } from './operands.js';
 import { Mistake } from './problems.js';
 import { COMMON_SPRS, SPR_NUMBERS } from './spr-names.js';
 
 type Expand = Form['expand'];
 
-const [R, CR, BIT, SIGNED] = [RD, CRFD, CRBD, SIMM].map(operandOf);
+const [R, CR, BIT, SIGNED, FIELDS] = [RD, CRFD, CRBD, SIMM, CRM].map(operandOf);
 const V: Operand = { ...R, syntax: 'vr' };
 const BASE: Operand = { ...R, syntax: 'base' };
 const [N, WIDTH, STREAM] = [numberIn(0, 31), numberIn(0, 32), numberIn(0, 3)];
@@ -35,12 +35,22 @@ function optionalField(mnemonic: string, operands: Operand[], base: string, expa
   ];
 }
 
+interface LaterOperand {
+  readonly shift: number;
+  readonly max: number;
+}
+
 /** Later processors put one more operand in bits that these cores ignore. */
 const LATER_OPERANDS = {
   ...{ sc: { shift: 5, max: 127 }, lwarx: { shift: 0, max: 1 } },
   ...{ sync: { shift: 21, max: 1 }, tlbie: { shift: 21, max: 1 }, dcbf: { shift: 21, max: 3 } },
-  ...Object.fromEntries(['bclr', 'bclrl', 'bcctr', 'bcctrl'].map((base) => [base, { shift: 11, max: 3 }])),
+  ...Object.fromEntries(['mtmsr', 'fres', 'fres.', 'frsqrte', 'frsqrte.'].map((base) => [base, { shift: 16, max: 1 }])),
 };
+const BH: LaterOperand = { shift: 11, max: 3 };
+/** Marks a move of the CR as one of a single field. These cores ignore it too. */
+const ONE_FIELD = 1 << 20;
+
+const OTHER_NAMES = { dclz: 'dcbz', vcuxwfp: 'vcfux', vcsxwfp: 'vcfsx', vcfpuxws: 'vctuxs', vcfpsxws: 'vctsxs' };
 
 const COMPARES = { cmpw: 'cmp', cmpwi: 'cmpi', cmplw: 'cmpl', cmplwi: 'cmpli' };
 
@@ -168,9 +178,27 @@ export const shownForms = once((): Form[] =>
   ].flat(),
 );
 
-function withLaterOperand([base, { shift, max }]: [string, { shift: number; max: number }]): Form {
-  const plain = plainForm(rowNamed(base));
-  return { ...plain, operands: [...plain.operands, numberIn(0, max)], extraBits: (values) => values.at(-1)! << shift };
+function withLaterOperand(plain: Form, { shift, max }: LaterOperand): Form {
+  return {
+    ...plain,
+    operands: [...plain.operands, numberIn(0, max)],
+    extraBits: (values) => (plain.extraBits?.(values) ?? 0) | (values.at(-1)! << shift),
+  };
+}
+
+/** BH may follow the longest form of each branch to LR or CTR. */
+function withBH(ending: string): Form[] {
+  const forms = [plainForm(rowNamed(`bc${ending}`)), ...hintedPlain(ending), ...branches(ending)];
+  return [...new Map(forms.map((each) => [each.mnemonic, each])).values()].map((each) => withLaterOperand(each, BH));
+}
+
+function oneFieldMove(mnemonic: string, operands: Operand[], base: string): Form {
+  const extraBits = (values: readonly number[]): number => {
+    const mask = values[operands.indexOf(FIELDS)];
+    if (mask === 0 || (mask & (mask - 1)) !== 0) throw new Mistake('the mask must name one CR field');
+    return ONE_FIELD | encodeRow({ ...rowNamed('mtcrf'), opcode: 0 }, [mask, 0]);
+  };
+  return { ...plainForm(rowNamed(base)), mnemonic, operands, extraBits };
 }
 
 /** GNU as takes `bc+` to set the hint bit, whichever way the branch goes. */
@@ -191,7 +219,10 @@ export const synonyms = once((): Form[] =>
     // Without L, but never without the CR field.
     ...Object.values(COMPARES).map((base) => compares(base, base).slice(1)),
     ...BRANCH_ENDINGS.map(hintedPlain),
-    Object.entries(LATER_OPERANDS).map(withLaterOperand),
+    Object.entries(LATER_OPERANDS).map(([base, later]) => withLaterOperand(plainForm(rowNamed(base)), later)),
+    ...['lr', 'lrl', 'ctr', 'ctrl'].map(withBH),
+    [oneFieldMove('mfocrf', [R, FIELDS], 'mfcr'), oneFieldMove('mtocrf', [FIELDS, R], 'mtcrf')],
+    Object.entries(OTHER_NAMES).map(([mnemonic, base]) => ({ ...plainForm(rowNamed(base)), mnemonic })),
 
     recording('extlwi', [R, R, WIDTH, N], 'rlwinm', (a, s, n, b) => [a, s, b, 0, n - 1]),
     recording('extrwi', [R, R, WIDTH, N], 'rlwinm', (a, s, n, b) => [a, s, b + n, 32 - n, 31]),

@@ -112,5 +112,5 @@ export class Symbols {
 }
 
 function placed(value: Value): Value {
-  return value.section ? { number: value.number + BigInt(value.section.address) } : value;
+  return value.section ? { number: value.number + BigInt(value.section.address), isAddress: true } : value;
 }

@@ -7,6 +7,8 @@ export interface Value {
   readonly number: bigint;
   /** `number` counts from the start of this section, whose address is not settled yet. */
   readonly section?: Section;
+  /** `number` is a settled address, so a branch to it does not take it for a distance. */
+  readonly isAddress?: boolean;
   /** It was written with a register's name. */
   readonly register?: { readonly kind: RegisterKind; readonly name: string };
   /** It came from `@l`, `@h` or `@ha`, and suits signed and unsigned fields alike. */
@@ -63,5 +65,7 @@ export function combine(sign: string, a: Value, b: Value, offset: number): Value
   if (b.number === 0n && (sign === '/' || sign === '%')) throw new Mistake('division by zero', offset);
   const number = BigInt.asIntN(64, apply(a.number, b.number));
   const section = cancels ? undefined : (a.section ?? b.section);
-  return { number, section, register: cancels && a.register && b.register ? undefined : (a.register ?? b.register) };
+  const register = cancels && a.register && b.register ? undefined : (a.register ?? b.register);
+  const isAddress = sign === '-' ? a.isAddress && !b.isAddress : a.isAddress || b.isAddress;
+  return { number, section, register, isAddress };
 }

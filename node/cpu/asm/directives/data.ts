@@ -23,6 +23,7 @@ export function checkFits(value: bigint, size: number, offset: number): bigint {
 function integers(size: number): Directive {
   return (pass, cursor) =>
     cursor.each(() => {
+      if (size === 1 && cursor.peek() === '"') return pass.emit(cursor.string());
       const { section } = pass;
       const expression = pass.expression(cursor);
       const at = pass.reserve(size);
@@ -81,13 +82,13 @@ export function aliases(names: string, directive: Directive): Directives {
 
 export const DATA: Directives = {
   ...aliases('.byte .dc.b', integers(1)),
-  ...aliases('.short .hword .word .2byte .dc.w', integers(2)),
+  ...aliases('.short .hword .word .2byte .dc .dc.w', integers(2)),
   ...aliases('.long .int .4byte .dc.l .dc.a', integers(4)),
   ...aliases('.quad .llong .8byte', integers(8)),
-  ...aliases('.float .single', floats(4)),
-  '.double': floats(8),
+  ...aliases('.float .single .dc.s', floats(4)),
+  ...aliases('.double .dc.d', floats(8)),
   '.ascii': strings([]),
-  ...aliases('.asciz .string', strings([0])),
+  ...aliases('.asciz .string .string8', strings([0])),
   '.uleb128': leb128(false),
   '.sleb128': leb128(true),
   '.incbin': includeBytes,

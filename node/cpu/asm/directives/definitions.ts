@@ -1,7 +1,7 @@
 // Defining and describing symbols.
 import type { Cursor } from '../cursor.js';
 import { ADDRESS_SPACE } from '../layout.js';
-import type { Directive, Directives, Pass } from '../pass.js';
+import type { Attributes, Directive, Directives, Pass } from '../pass.js';
 import { Mistake } from '../problems.js';
 import { aliases } from './data.js';
 import { moveTo, paddingFor, readAlignment } from './spacing.js';
@@ -67,14 +67,17 @@ function common(defaultAlignment: (size: number) => number): Directive {
   };
 }
 
+function marking(attributes: Attributes): Directive {
+  return (pass, cursor) => cursor.each(() => Object.assign(pass.attributesOf(cursor.name()), attributes));
+}
+
 export const DEFINITIONS: Directives = {
   ...aliases('.set .equ .weakref', set(true)),
   ...aliases('.equiv .eqv', set(false)),
   '.comm': common((size) => Math.min(MOST_NATURAL_ALIGNMENT, 2 ** Math.ceil(Math.log2(size || 1)))),
   '.lcomm': common(() => LCOMM_ALIGNMENT),
-  ...aliases('.globl .global .weak', (pass, cursor) =>
-    cursor.each(() => (pass.attributesOf(cursor.name()).isGlobal = true)),
-  ),
+  ...aliases('.globl .global', marking({ isGlobal: true })),
+  '.weak': marking({ isGlobal: true, isWeak: true }),
   '.type': (pass, cursor) => (pass.attributesOf(cursor.name()).isFunction = /func/i.test(cursor.rest())),
   '.size': (pass, cursor) => {
     const attributes = pass.attributesOf(cursor.name());

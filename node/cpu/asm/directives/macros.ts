@@ -114,7 +114,7 @@ function defineMacro(pass: Pass, cursor: Cursor): void {
 }
 
 function readRepeated(pass: Pass): Statement[] {
-  return readBody(pass, ['.rept', '.irp', '.irpc'], '.endr');
+  return readBody(pass, ['.rept', '.rep', '.irp', '.irpc'], '.endr');
 }
 
 function repeat(pass: Pass, cursor: Cursor): void {
@@ -130,7 +130,8 @@ function iterate(readValues: (cursor: Cursor) => string[]): Directive {
     const name = cursor.name('the name of a parameter');
     cursor.take(',');
     const values = cursor.atEnd ? [''] : readValues(cursor);
-    pass.input.push(values.flatMap((value) => substitute(pass, body, new Map([[name, value]]))));
+    const calls = String(pass.macroCalls);
+    pass.input.push(values.flatMap((value) => substitute(pass, body, new Map([[name, value]]).set('@', calls))));
   };
 }
 
@@ -156,6 +157,7 @@ export const MACROS: Directives = {
   },
   '.purgem': (pass, cursor) => pass.macros.delete(cursor.name('the name of a macro').toLowerCase()),
   '.rept': repeat,
+  '.rep': repeat,
   '.irp': iterate(readArguments),
   '.irpc': iterate((cursor) => [...(cursor.peek() === '"' ? cursor.quoted() : cursor.rest().replace(/\s/g, ''))]),
   '.endr': unopened('.endr', '.rept or .irp'),

@@ -1,8 +1,10 @@
 // Choosing the section that statements add to.
 import type { Cursor } from '../cursor.js';
+import { ADDRESS_SPACE } from '../layout.js';
 import type { Directive, Directives, Pass } from '../pass.js';
 import { Mistake } from '../problems.js';
-import type { SectionKind } from '../section.js';
+import { Section, type SectionKind, STRUCT_SECTION } from '../section.js';
+import { aliases } from './data.js';
 
 const MOST_SUBSECTION = 8192;
 
@@ -42,9 +44,16 @@ function section(pass: Pass, cursor: Cursor): void {
   enter(pass, name, kindOf(name, flags, cursor.rest()));
 }
 
+function struct(pass: Pass, cursor: Cursor): void {
+  const offsets = new Section(STRUCT_SECTION, 0, 'zeros', 0);
+  offsets.size = pass.constantIn(cursor, 'an offset', 0, ADDRESS_SPACE - 1);
+  [pass.previousSection, pass.section] = [pass.section, offsets];
+}
+
 export const SECTIONS: Directives = {
   ...Object.fromEntries(['.text', '.data', '.rodata', '.bss'].map((name) => [name, standard(name)])),
-  '.section': section,
+  ...aliases('.section .sect', section),
+  ...aliases('.struct .offset', struct),
   '.subsection': (pass, cursor) => enter(pass, pass.section.name, pass.section.kind, readSubsection(pass, cursor)),
   '.previous': (pass) => ([pass.section, pass.previousSection] = [pass.previousSection, pass.section]),
   '.pushsection': (pass, cursor) => {

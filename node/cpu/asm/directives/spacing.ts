@@ -28,9 +28,17 @@ function readCount(pass: Pass, cursor: Cursor): number {
 
 /** An optional operand, after its comma. */
 function readFill(pass: Pass, cursor: Cursor, size = 1): Uint8Array | undefined {
-  if (!cursor.take(',') || cursor.peek() === ',' || cursor.atEnd) return undefined;
+  if (!cursor.take(',') || cursor.peek() === ',') return undefined;
+  if (cursor.atEnd) return ZERO;
   const expression = pass.expression(cursor);
   return bigEndian(checkFits(pass.size(expression), size, expression.offset), size);
+}
+
+function space(size: number): Directive {
+  return (pass, cursor) => {
+    const count = readCount(pass, cursor);
+    pass.emit(readFill(pass, cursor, size) ?? ZERO, count * size);
+  };
 }
 
 function fill(pass: Pass, cursor: Cursor): void {
@@ -50,7 +58,7 @@ export function readAlignment(pass: Pass, cursor: Cursor): number {
 }
 
 function readAlignmentBits(pass: Pass, cursor: Cursor): number {
-  return 2 ** pass.constantIn(cursor, 'a power of 2', 0, MOST_ALIGNMENT_BITS);
+  return cursor.atEnd ? 1 : 2 ** pass.constantIn(cursor, 'a power of 2', 0, MOST_ALIGNMENT_BITS);
 }
 
 export function paddingFor(section: Section, alignment: number): number {
@@ -62,7 +70,8 @@ function align(read: typeof readAlignment, fillSize = 1): Directive {
   return (pass, cursor) => {
     const alignment = read(pass, cursor);
     const pattern = readFill(pass, cursor, fillSize);
-    const most = (cursor.take(',') && pass.constantIn(cursor, 'the most to skip', 0, COUNTS.max)) || Infinity;
+    const hasLimit = cursor.take(',') && !cursor.atEnd;
+    const most = (hasLimit && pass.constantIn(cursor, 'the most to skip', 0, COUNTS.max)) || Infinity;
     const count = paddingFor(pass.section, alignment);
     if (count > most) return;
     if (pattern || pass.section.kind !== 'code' || count % 4 !== 0) return pass.emit(pattern ?? ZERO, count);
@@ -95,10 +104,9 @@ export function moveTo(pass: Pass, target: Expression, pattern: Uint8Array = ZER
 }
 
 export const SPACING: Directives = {
-  ...aliases('.space .skip .zero', (pass, cursor) => {
-    const count = readCount(pass, cursor);
-    pass.emit(readFill(pass, cursor) ?? ZERO, count);
-  }),
+  ...aliases('.space .skip .zero .ds.b .dcb.b', space(1)),
+  ...aliases('.ds .ds.w .dcb .dcb.w', space(2)),
+  ...aliases('.ds.l .dcb.l', space(4)),
   '.fill': fill,
   ...aliases('.align .p2align', align(readAlignmentBits)),
   '.p2alignw': align(readAlignmentBits, 2),

@@ -12,6 +12,7 @@ import { SPACING } from './spacing.js';
 const IGNORED = [
   '.file .ident .machine .gnu_attribute .loc .loc_mark_labels .line .stabs .stabn .stabd .func .endfunc .version',
   '.extern .local .hidden .protected .internal .symver .list .nolist .title .sbttl .eject .psize .print .warning',
+  '.noaltmacro',
 ].join(' ');
 
 const ignore: Directive = (_pass, cursor) => cursor.rest();

@@ -31,6 +31,14 @@ test.each([
 });
 
 test.each([
+  ['bdnz .+8; bf 4*cr6+so,.+8; bfl 27,.+8', 'bc 16,0,.+8; bc 4,27,.+8; bcl 4,27,.+8'],
+  ['bdnzt eq,.+8; bdnzt 4 * cr0 + eq,.+8; bgtla cr4,8', 'bc 8,2,.+8; bc 8,2,.+8; bcla 12,17,8'],
+  ['cmpwi r3,100; cmpwi cr4,r3,100; cmplw r3,r4', 'cmpi 0,0,r3,100; cmpi 4,0,r3,100; cmpl 0,0,r3,r4'],
+  ['crset 25; crclr so; crclr 4*cr3+so; crnot eq,eq', 'creqv 25,25,25; crxor 3,3,3; crxor 15,15,15; crnor 2,2,2'],
+  [
+    'twnei r3,0; twne r3,r4; mtxer r3; mflr r3; mtctr r3',
+    'twi 24,r3,0; tw 24,r3,r4; mtspr 1,r3; mfspr r3,8; mtspr 9,r3',
+  ],
   ['insrwi r5,r3,1,0', 'rlwimi r5,r3,31,0,0'],
   ['clrlwi r3,r4,16', 'rlwinm r3,r4,0,16,31'],
   ['srwi r3,r4,0', 'rlwinm r3,r4,0,0,31'],
@@ -153,6 +161,9 @@ test.each([
   ],
   ['.error "no such board"', '1:8: no such board'],
   ['#include "regs.h"', '1:1: #include needs the C preprocessor'],
+  ['#if 0\nnop\n#endif /* old */', '3:1: #endif needs the C preprocessor'],
+  ['lwz 3,x@got(30)', '1:8: "@got" needs a table that only a linker makes'],
+  ['mtocrf 3,r4', '1:1: the mask must name one CR field'],
   ['constructor; .x; __proto__', '1:1: unknown instruction "constructor"'],
 ])('%j is refused at %s', (source, message) => {
   expect(errorsOf(source)).toContain(`a.s:${message}`);
