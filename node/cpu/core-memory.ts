@@ -4,7 +4,7 @@ import type { Ram } from '../memory/ram.js';
 import type { Cpu } from './cpu.js';
 import { type DeviceAccesses, Interruption } from './device-accesses.js';
 import { Access, alignDown, type Fault, PAGE_BYTES, type Translation, type Watch } from './mmu.js';
-import { contextOf, EMPTY_CONTEXT, SoftTlb, type Stretch } from './soft-tlb.js';
+import { contextOf, EMPTY_CONTEXT, type Mode, SoftTlb, type Stretch } from './soft-tlb.js';
 import { LAYOUT, MSR, Slot, Verdict } from './state.js';
 import { CodeCache, NO_ENTRIES } from './translator/code-cache.js';
 
@@ -46,10 +46,15 @@ export class CoreMemory {
     this.transferArea = new DataView(this.ram.memory.buffer, LAYOUT.transfer);
   }
 
-  /** Forgets the translations of one 4 KiB page, in every segment. */
-  forgetPage(address: number): void {
+  /** Forgets the translations of one 4 KiB page, in every segment. By default, those of both modes. */
+  forgetPage(address: number, mode?: Mode): void {
     this.upsets++;
-    this.tlb.forgetPage(address);
+    this.tlb.forgetPage(address, mode);
+  }
+
+  forgetBlock(address: number, offsetMask: number, mode?: Mode): void {
+    this.upsets++;
+    this.tlb.forgetBlock(address, offsetMask, mode);
   }
 
   forgetAll(): void {

@@ -98,6 +98,8 @@ export interface CoreDescription {
   readonly monitor?: (cpu: Cpu) => Monitor;
   /** Whether a misaligned access works in little-endian mode. If not, it is an alignment exception. */
   readonly misalignsLittleEndian?: boolean;
+  /** Whether multiple and string instructions work in little-endian mode. If not, they are alignment exceptions. */
+  readonly movesSeriesLittleEndian?: boolean;
   /** Whether `eciwx` and `ecowx` are refused wherever `lwarx` and `stwcx.` are. */
   readonly restrictsExternalControl?: boolean;
   /** The FPU leaves overflow, underflow, NaNs and denormals to the floating-point assist handler. */

@@ -32,6 +32,12 @@ export function tablesOf(access: Access): number {
   return LAYOUT.softTlbs + access * CONTEXTS * TABLE_BYTES;
 }
 
+export type Mode = 'supervisor' | 'user';
+
+function modeOf(entry: number): Mode {
+  return ((entry - LAYOUT.softTlbs) / TABLE_BYTES) & 1 ? 'user' : 'supervisor';
+}
+
 export interface Stretch {
   /** Effective addresses, up to but without `end`. */
   start: number;
@@ -67,8 +73,21 @@ export class SoftTlb {
   }
 
   /** Also forgets the same page of every other segment. */
-  forgetPage(address: number): void {
-    for (const table of this.tablesInUse) this.forgetEntry(table + ((address >>> INDEX.shift) & INDEX.mask));
+  forgetPage(address: number, mode?: Mode): void {
+    const offset = (address >>> INDEX.shift) & INDEX.mask;
+    for (const table of this.tablesInUse) if (!mode || mode === modeOf(table)) this.forgetEntry(table + offset);
+  }
+
+  /** Forgets the addresses that differ from this one only within `offsetMask`. */
+  forgetBlock(address: number, offsetMask: number, mode?: Mode): void {
+    for (const entries of this.filled) {
+      for (const entry of entries) {
+        const lastByte = this.words[(entry + ENTRY.top) / 4] - 1;
+        if ((lastByte ^ address) & ~offsetMask || (mode && mode !== modeOf(entry))) continue;
+        this.forgetEntry(entry);
+        entries.delete(entry);
+      }
+    }
   }
 
   forget(access: Access): void {

@@ -25,8 +25,22 @@ export function findBlock(cpu: Cpu, hid0: number, isFetch: boolean, address: num
     const bank = pair < PAIRS_IN_BANK ? BAT_BANKS.low : BAT_BANKS.high;
     const number = bank + 2 * ((pair % PAIRS_IN_BANK) + (isFetch ? 0 : PAIRS_IN_BANK));
     const upper = cpu.spr(number);
-    const offsetMask = ((upper & lengthBits) << BATU.lengthShift) | (SMALLEST_BLOCK - 1);
+    const offsetMask = offsetMaskOf(upper & lengthBits);
     if (upper & valid && ((upper ^ address) & ~offsetMask) === 0) return { lower: cpu.spr(number + 1), offsetMask };
   }
   return undefined;
+}
+
+/** The engine forgets only the block that the pair covered, and the one that it covers now. */
+export function writeBat(cpu: Cpu, number: number, value: number): void {
+  if (cpu.spr(number) === value) return;
+  const before = cpu.spr(number & ~1);
+  cpu.setSpr(number, value);
+  for (const upper of new Set([before, cpu.spr(number & ~1)])) {
+    if (upper & BAT_VALID.either) cpu.memory.forgetBlock(upper, offsetMaskOf(upper & (BATU.XBL | BATU.BL)));
+  }
+}
+
+function offsetMaskOf(length: number): number {
+  return (length << BATU.lengthShift) | (SMALLEST_BLOCK - 1);
 }

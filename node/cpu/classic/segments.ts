@@ -1,13 +1,16 @@
 // The segment registers, and which of the engine's translations depend on each.
 import type { Cpu } from '../cpu.js';
+import type { Mode } from '../soft-tlb.js';
 import { Slot } from '../state.js';
 import { SR } from './registers.js';
 
 const SEGMENTS = 16;
 const SEGMENT_SHIFT = 28;
+const SEGMENT_OFFSET = 0x0fffffff;
 const PAGE_IN_SEGMENT = 0x0ffff000;
-/** Beyond this, forgetting everything is quicker than forgetting each. */
+/** Beyond this, a search for the segment's translations is quicker than forgetting each page. */
 const MOST_PAGES = 64;
+const OTHER_MODES_KEY = { supervisor: SR.Kp, user: SR.Ks };
 
 /** The pages of one segment that have been translated for one mode, since its register last changed. */
 interface Use {
@@ -25,7 +28,7 @@ export class Segments {
 
   constructor(private readonly cpu: Cpu) {
     cpu.modeListeners.push(() => {
-      if (cpu.inUserMode) for (let index = 0; index < SEGMENTS; index++) this.review(this.user[index], index, SR.Ks);
+      if (cpu.inUserMode) for (let index = 0; index < SEGMENTS; index++) this.review(this.user[index], index, 'user');
     });
   }
 
@@ -36,7 +39,7 @@ export class Segments {
   set(index: number, value: number): void {
     const { registers } = this.cpu;
     registers[Slot.sr + index] = value;
-    this.review(this.supervisor[index], index, SR.Kp);
+    this.review(this.supervisor[index], index, 'supervisor');
     if (this.supervisor[index].pages.size === 0) registers[Slot.segmentsInUse] &= ~(1 << index);
   }
 
@@ -50,11 +53,11 @@ export class Segments {
     if (!inUserMode) registers[Slot.segmentsInUse] |= 1 << index;
   }
 
-  private review({ pages, register }: Use, index: number, otherModesKey: number): void {
+  private review({ pages, register }: Use, index: number, mode: Mode): void {
     const { memory, registers } = this.cpu;
-    if (((register ^ registers[Slot.sr + index]) & ~otherModesKey) === 0 || pages.size === 0) return;
-    if (pages.size > MOST_PAGES) memory.forgetAll();
-    else for (const page of pages) memory.forgetPage(page);
+    if (((register ^ registers[Slot.sr + index]) & ~OTHER_MODES_KEY[mode]) === 0 || pages.size === 0) return;
+    if (pages.size > MOST_PAGES) memory.forgetBlock(index << SEGMENT_SHIFT, SEGMENT_OFFSET, mode);
+    else for (const page of pages) memory.forgetPage(page, mode);
     pages.clear();
   }
 }

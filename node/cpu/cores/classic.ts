@@ -1,6 +1,6 @@
 // What the 603, the 604e and the 7450 family have in common.
 import { bit } from '../../../sim/registers.js';
-import { BAT_BANKS } from '../classic/blocks.js';
+import { BAT_BANKS, writeBat } from '../classic/blocks.js';
 import { ClassicMmu, type MmuSpec } from '../classic/mmu.js';
 import { CLASSIC_SPR, HID0 } from '../classic/registers.js';
 import type { Cpu } from '../cpu.js';
@@ -67,10 +67,7 @@ export function batSprs(first: 0 | 4): SprTable {
     [0, 1, 2, 3].map((n) => `${side}BAT${first + n}U ${side}BAT${first + n}L`),
   );
   return series(first === 0 ? BAT_BANKS.low : BAT_BANKS.high, names.join(' '), (number) => ({
-    write: (cpu, value) => {
-      if (cpu.spr(number) !== value) cpu.memory.forgetAll();
-      cpu.setSpr(number, value);
-    },
+    write: (cpu, value) => writeBat(cpu, number, value),
   }));
 }
 

@@ -40,5 +40,6 @@ export const PPC604E: CoreDescription = {
   cyclesPerTimeBaseTick: PLL.ratio * BUS_CLOCKS_PER_TICK,
   msrBits: CLASSIC.msrBits | CLASSIC_MSR.PMM,
   misalignsLittleEndian: true,
+  movesSeriesLittleEndian: true,
   restrictsExternalControl: true,
 };

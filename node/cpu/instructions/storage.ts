@@ -81,7 +81,7 @@ export function allForms(
 
 /** What multiple and string instructions have in common. They move `count` registers, from rD up and round to r0. */
 function beginSeries(e: Emitter, address: Value, count: Value): void {
-  misalignedWhen(e, e.get(Slot.msr).and(MSR.LE), address);
+  if (!e.core.movesSeriesLittleEndian) misalignedWhen(e, e.get(Slot.msr).and(MSR.LE), address);
   // A load that has overwritten its base cannot be started again.
   e.interpretWhen(e.field(RA).sub(e.field(RD)).and(31).below(count));
 }

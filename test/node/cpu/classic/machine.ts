@@ -20,6 +20,7 @@ export const M = {
   SE: 0x400,
   BE: 0x200,
   FE1: 0x100,
+  IP: 0x40,
   IR: 0x20,
   DR: 0x10,
   PMM: 4,
@@ -108,6 +109,16 @@ export function run(name, source, { code = {}, prepare = (_) => {}, then = (_) =
   });
   expect(stateOf(machines[1])).toBe(stateOf(machines[0]));
   return machines[1];
+}
+
+/** Runs `source` at AT in little-endian mode, after `setup` in big-endian mode. */
+export function runLittleEndian(name, setup, source, { msr = 0, prepare = (_) => {} } = {}) {
+  return run(name, `${setup}; ${setSpr(26, AT)}; ${setSpr(27, M.LE | M.ME | M.FP | msr)}; rfi`, {
+    prepare: (machine) => {
+      load(machine.ram, source, AT, { littleEndian: true });
+      prepare(machine);
+    },
+  });
 }
 
 /** What `run` gave, without the parts that are too large to print. */

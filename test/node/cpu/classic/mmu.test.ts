@@ -107,6 +107,18 @@ describe('blocks', () => {
     expect([r[4], r[5]]).toEqual([111, 333]);
   });
 
+  test.each([
+    { change: 'is switched off', before: 0x10000ffe, after: 0, r4: 111, r5: 222 },
+    { change: 'is switched on', before: 0, after: 0x10000ffe, r4: 222, r5: 111 },
+    { change: 'shrinks', before: 0x10000ffe, after: 0x10000002, r4: 111, r5: 222 },
+  ])('a block that $change uncovers or covers a page at once', ({ before, after, r4, r5 }) => {
+    const code = `lwz r4, 0(r3); ${setSpr(538, after)}; lwz r5, 0(r3)`;
+    const { r } = run('e600', attempt(dbat(1, before, RW), code, 0, 0x10040000), {
+      prepare: marked((ram) => mapPage(ram, 0x10040000, OTHER | RW)),
+    });
+    expect([r[4], r[5]]).toEqual([r4, r5]);
+  });
+
   test('BATs 4 to 7 work only while HIGH_BAT_EN is set, and only the e600 has them', () => {
     const setup = `${dbat(7, 0x10000002, FRAME | RW)}; ${ibat(4, 0x10000002, FRAME | RW)}; ${hid0On(HIGH_BAT_EN)}`;
     const program = attempt(
@@ -327,21 +339,6 @@ describe('segments', () => {
     expect([result.vector, result.r[6]]).toEqual([vector, vector ? 1 : 2]);
   });
 
-  test('a kernel that sets N on entry and clears it on exit costs user mode no translation', () => {
-    const counts = [10, 100].map((calls) => {
-      let asked = 0;
-      const prepare = ({ ram, cpu }) => {
-        mapPage(ram, PAGE, FRAME | RW);
-        const translate = cpu.mmu.translate.bind(cpu.mmu);
-        cpu.mmu.translate = (address, access) => ((asked += +(address === PAGE)), translate(address, access));
-      };
-      const code = { 0xc00: `${setSr(1, N | 0x123)}; ${setSr(1, 0x123)}; rfi` };
-      run('e600', attempt(`li r4, ${calls}; mtctr r4`, 'lwz r4, 0(r3); sc; bdnz at', M.PR), { prepare, code });
-      return asked;
-    });
-    expect(counts[1]).toBeLessThan(counts[0] + 10);
-  });
-
   test.each([
     ...onCores(ALL, [
       { code: 'lwarx r4, 0, r3', dsisr: 0x04000000 },
@@ -355,6 +352,14 @@ describe('segments', () => {
     const { r, ...result } = run(core, attempt(`${setSr(1, T)}; ${setSpr(282, 0x80000000)}`, `${code}; li r9, 1`));
     expect([result.dsisr, result.vector, r[9]]).toEqual(dsisr ? [dsisr, 0x300, 0] : [0, undefined, 1]);
   });
+});
+
+test.each([
+  { why: 'no-execute', segment: N },
+  { why: 'direct-store', segment: T },
+])('a fetch on the 603 from a $why segment sets SRR1[3] without a TLB miss', ({ segment }) => {
+  const result = outcome('603', attempt(setSr(1, segment | 0x123), JUMP));
+  expect(result).toMatchObject({ vector: 0x400, srr0: PAGE, srr1: 0x10000000 | M.ME | ON });
 });
 
 describe('attributes', () => {

@@ -20,14 +20,21 @@ const searchGroup = `1: lwz r1, 0(r2); cmpw r1, r3; beq found; addi r2, r2, 8; a
 const record = (bits) => `found: lwz r1, 4(r2); ori r1, r1, ${bits}; stw r1, 4(r2)`;
 const COUNT = `lwz r1, ${MISSES}(0); addi r1, r1, 1; stw r1, ${MISSES}(0)`;
 
-/** It has r0 to r3 to itself. A page fault leaves them, and goes to 0x300. */
-const handler603 = ({ bits, tlbl, miss }) => `
-  ${COUNT}; mfspr r3, ${miss + 1}
-  mfspr r2, 978; ${searchGroup}; ori r3, r3, 64
-  mfspr r2, 979; ${searchGroup}
-  mfmsr r0; xoris r0, r0, 2; mtmsr r0; ba 0x300
-  ${record(bits)}; mtspr 982, r1; mfspr r0, ${miss}; ${tlbl} r0
-  mfsrr1 r3; mtcrf 0x80, r3; rfi`;
+/**
+ * It has r0 to r3 to itself. As in the manual's, CTR counts a group's PTEs and one byte of the PTE is written back.
+ * A page fault leaves the four registers, and goes to 0x300.
+ */
+const handler603 = ({ bits, tlbl, miss }) => {
+  const search = (hash) =>
+    `mfspr r2, ${hash}; subi r2, r2, 8; li r1, 8; mtctr r1; 1: lwzu r1, 8(r2); cmpw r1, r3; bdnzf eq, 1b; beq found`;
+  const changed = bits & C ? `ori r1, r1, ${C}; stb r1, 7(r2)` : '';
+  return `${COUNT}; mfctr r0; mfspr r3, ${miss + 1}
+    ${search(978)}; ori r3, r3, 64; ${search(979)}
+    mtctr r0; mfmsr r0; xoris r0, r0, 2; mtmsr r0; ba 0x300
+    found: mtctr r0; mfsrr1 r3; mtcrf 0x80, r3
+    lwz r1, 4(r2); ${changed}; mtspr 982, r1; mfspr r0, ${miss}; ${tlbl} r0
+    ori r1, r1, ${R}; srwi r1, r1, 8; stb r1, 6(r2); rfi`;
+};
 
 /** It works out the hash itself, for a table of 64 KiB. */
 const handler7450 = ({ bits, tlbl }) => `
@@ -123,14 +130,18 @@ describe.each([
         pte = mapPage(ram, PAGE, FRAME | RW, { secondary, slot: 5 });
         ram.write(FRAME + 0x678, 4, 111);
       };
-      const setup = 'li r0, 10; li r1, 11; li r2, 12; lis r4, 0x9000; mtcr r4';
-      const { r, cpu, ram } = run(core, attempt(core, 'lwz r4, 0(r3)', setup, M.PR), { prepare, code: handlers(core) });
-      expect([...r.slice(0, 5), cpu.cr, cpu.msr, ram.read(pte, 4)]).toEqual([
+      const setup = 'li r0, 10; li r1, 11; li r2, 12; mtctr r2; lis r4, 0x9000; mtcr r4';
+      const { r, cpu, ram } = run(core, attempt(core, 'lwz r4, 0(r3); mfctr r5', setup, M.PR), {
+        prepare,
+        code: handlers(core),
+      });
+      expect([...r.slice(0, 6), cpu.cr, cpu.msr, ram.read(pte, 4)]).toEqual([
         10,
         11,
         12,
         PAGE + 0x678,
         111,
+        12,
         0x90000000,
         M.ME | M.PR | ON,
         FRAME | R | RW,
@@ -154,6 +165,12 @@ describe.each([
     const sweep = `li r8, ${2 * sets}; mr r7, r3; 1: lwz r9, 0(r7); mtctr r7; bctrl; addi r7, r7, 0x1000; subic. r8, r8, 1; bne 1b`;
     const flush = `li r8, ${sets - short}; mtctr r8; li r7, 0; 1: tlbie r7; addi r7, r7, 0x1000; bdnz 1b; tlbsync`;
     expect(misses(`${sweep}; ${sweep}; ${flush}; ${sweep}`, pages)).toBe(4 * sets + 4 * (sets - short));
+  });
+
+  test('names the second page in DAR when an operand crosses into one that is protected', () => {
+    const prepare = ({ ram }) => [RW, 3].map((pp, page) => mapPage(ram, PAGE + page * 0x1000, FRAME | pp));
+    const { vector, dar } = run(core, attempt(core, 'stw r4, 0x986(r3)'), { prepare, code: handlers(core) });
+    expect([vector, dar]).toEqual([0x300, PAGE + 0x1000]);
   });
 
   test('checks a page that software has loaded', () => {
