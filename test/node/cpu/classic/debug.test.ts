@@ -22,9 +22,13 @@ describe('trace', () => {
     ]),
     ...onCores(['604e', 'e600'], [{ msr: M.SE, code: 'isync; nop', stops: [4, 8] }]),
     { core: '603', msr: M.SE, code: 'isync; nop', stops: [8] },
-    { core: '604e', msr: M.SE, code: `li r4, ${AT + 12}; mtsrr0 r4; b 1f; nop; b .; 1: rfi`, stops: [4, 8, 20, 16] },
   ])('$core with MSR $msr traces $code', ({ core, msr, code, stops }) => {
     expect(traced(core, msr, code)).toEqual(stops);
+  });
+
+  test.each(ALL)('the %s does not trace rfi', (core) => {
+    const program = `${setSpr(26, AT)}; ${setSpr(27, M.ME | M.SE)}; ${setMsr(M.SE)}; rfi; at: nop`;
+    expect(outcome(core, program)).toMatchObject({ vector: 0xd00, srr0: AT + 4 });
   });
 });
 

@@ -1,5 +1,5 @@
 // What a kernel does all the time must leave the engines' unrelated translations, and all translated code, alone.
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { dbat, ibat, M, mapPage, MAPPED, run, RW, set, setMsr, setSr } from './machine.js';
 
 const [PAGE, FRAME] = [0x10005000, 0x40000];
@@ -24,14 +24,12 @@ function costOf(kernel, calls) {
       return translate(address, access);
     };
   };
-  const compile = vi.spyOn(WebAssembly, 'Instance').mockClear();
-  onTestFinished(() => compile.mockRestore());
   const setup = `${MAPPED}; ${setSr(2, 0x456)}; ${set('r3', PAGE)}; li r4, ${calls}; mtctr r4; ${setMsr(M.IR | M.DR | M.PR)}`;
-  const { vector } = run('e600', `${setup}; at: lwz r4, 0(r3); sc; bdnz at`, {
+  const { vector, cpu } = run('e600', `${setup}; at: lwz r4, 0(r3); sc; bdnz at`, {
     prepare,
     code: { 0xc00: 'ba 0x8000', 0x8000: `${setMsr(M.IR | M.DR)}; ${kernel}; rfi` },
   });
-  return { vector, translations: translations.length, modules: compile.mock.calls.length };
+  return { vector, translations: translations.length, modules: cpu.memory.code.counts.modules };
 }
 
 test.each([

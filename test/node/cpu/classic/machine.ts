@@ -66,7 +66,7 @@ export function load(ram, source, origin, { littleEndian = false } = {}) {
   for (const { address, data } of segments) {
     const words = Buffer.from(data);
     for (let at = 0; at < words.length; at += 4)
-      ram.write((address + at) ^ (littleEndian ? 4 : 0), 4, words.readUInt32BE(at));
+      ram.write(((address + at) ^ (littleEndian ? 4 : 0)) >>> 0, 4, words.readUInt32BE(at));
   }
 }
 
