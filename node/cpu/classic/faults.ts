@@ -2,7 +2,7 @@
 import { bit } from '../../../sim/registers.js';
 import type { Cpu } from '../cpu.js';
 import { Access, type Fault } from '../mmu.js';
-import { MSR, SPR } from '../state.js';
+import { SPR } from '../state.js';
 
 /** Bits of DSISR, or for a fetch of SRR1. */
 export const CAUSE = {
@@ -27,9 +27,7 @@ export function raiseDataStorage(cpu: Cpu, address: number, cause: number, store
   cpu.raise('data storage exception', 0, address);
 }
 
-/** `address` is as the MMU sees it, which in little-endian mode is not as the program does. */
 export function storageFault(cpu: Cpu, address: number, access: Access, cause: number): Fault {
   if (access === Access.fetch) return () => cpu.raise('instruction storage exception', cause, address);
-  const isMunged = cpu.msr & MSR.LE && (access === Access.load || access === Access.store);
-  return () => raiseDataStorage(cpu, isMunged ? (address ^ 7) >>> 0 : address, cause, isStore(access));
+  return () => raiseDataStorage(cpu, address, cause, isStore(access));
 }
