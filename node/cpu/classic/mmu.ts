@@ -24,6 +24,8 @@ export interface MmuSpec {
   readonly unreservable?: number;
   /** On a 60x bus it cannot move a vector past the cache. */
   readonly hasVectors?: boolean;
+  /** Whether `tlbie` goes out on the bus now. A core without it does not obey another's either. */
+  readonly broadcasts?: (cpu: Cpu) => boolean;
 }
 
 enum Rights {
@@ -44,6 +46,13 @@ export class ClassicMmu implements Mmu {
   private readonly segments: Segments;
   private readonly tlbs: Record<Side, Tlb>;
   private hid0 = 0;
+  private snoopers: ClassicMmu[] = [];
+
+  /** For a board with several cores on one bus. */
+  static shareBus(cpus: readonly Cpu[]): void {
+    const mmus = cpus.map(({ mmu }) => mmu).filter((mmu) => mmu instanceof ClassicMmu);
+    for (const mmu of mmus) mmu.snoopers = mmus.filter((other) => other !== mmu && other.spec.broadcasts);
+  }
 
   constructor(
     private readonly cpu: Cpu,
@@ -85,8 +94,10 @@ export class ClassicMmu implements Mmu {
   }
 
   invalidate(address: number): void {
-    this.tlbs.instruction.invalidateSet(address);
-    this.tlbs.data.invalidateSet(address);
+    for (const { tlbs } of this.spec.broadcasts?.(this.cpu) ? [this, ...this.snoopers] : [this]) {
+      tlbs.instruction.invalidateSet(address);
+      tlbs.data.invalidateSet(address);
+    }
   }
 
   loadEntry(side: Side, rb: number): void {

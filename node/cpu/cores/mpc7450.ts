@@ -25,7 +25,7 @@ import { READ_ONLY, series, type SprTable, UNMODELLED } from './spr-tables.js';
 
 /** The core runs at four times the bus clock. */
 const PLL = { ratio: 4, hid1: bit(15) | bit(17) };
-const HID1 = { DFS4: bit(8), DFS2: bit(9), readOnly: 0x0003f3ff, alwaysSet: 0x80 };
+const HID1 = { DFS4: bit(8), DFS2: bit(9), ABE: bit(21), readOnly: 0x0003f3ff, alwaysSet: 0x80 };
 /** In L2CR and L3CR alike. */
 const HARDWARE_FLUSH = bit(20);
 const L2CR = { number: 1017, L2I: bit(10) };
@@ -38,7 +38,9 @@ const MMU = {
   reload: RELOAD_7450,
   unreservable: PTE.W | PTE.I,
   hasVectors: true,
+  broadcasts: (cpu: Cpu) => (cpu.spr(CLASSIC_SPR.HID1) & HID1.ABE) !== 0,
 };
+const FLOAT_LOADS = ['lfs', 'lfd'].flatMap((stem) => ['', 'u', 'x', 'ux'].map((form) => stem + form));
 
 /** There are no caches, so an invalidation or a flush is over at once. */
 function cacheControl(number: number, name: string, invalidate: number): SprTable {
@@ -117,6 +119,7 @@ export const MPC7450: CoreDescription = {
     ...{ float: 5, multiplyDouble: 5, divideSingle: 21, divideDouble: 35 },
     ...{ vectorPermute: 2, vectorSimple: 1, vectorComplex: 4, vectorFloat: 4 },
   },
+  cyclesByMnemonic: Object.fromEntries(FLOAT_LOADS.map((mnemonic) => [mnemonic, 4])),
   cyclesPerTimeBaseTick: PLL.ratio * BUS_CLOCKS_PER_TICK,
   msrBits: CLASSIC.msrBits | MSR.VEC | CLASSIC_MSR.PMM,
   xerBits: CLASSIC.xerBits | XER_COMPARE_BYTE,

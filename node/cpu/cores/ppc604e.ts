@@ -25,7 +25,13 @@ export const PPC604E: CoreDescription = {
     [PIR]: { name: 'PIR', write: (cpu, value) => cpu.setSpr(PIR, value & PIR_BITS) },
   },
   vectors: { ...CLASSIC.vectors, 'performance monitor': { offset: 0xf00 } },
-  mmu: classicMmu({ tlbSets: 64, hid0Bits: HID0.DLOCK, hasDirectStore: true, unreservable: PTE.W }),
+  mmu: classicMmu({
+    tlbSets: 64,
+    hid0Bits: HID0.DLOCK,
+    hasDirectStore: true,
+    unreservable: PTE.W,
+    broadcasts: () => true,
+  }),
   powerMode: () => 'nap',
   cycles: {
     multiply: 3,

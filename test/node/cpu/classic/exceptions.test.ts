@@ -124,6 +124,7 @@ describe.each(MAIN)('the %s', (core) => {
     const enable = core === 'e600' ? setSpr(1009, EMCP) : hid0On(EMCP);
     expect(outcome(core, attempt('b .', 0), { then }).vector).toBeUndefined();
     expect(outcome(core, attempt('b .', 0, enable), { then })).toMatchObject({ vector: 0x200, srr1: 0x80000 | M.ME });
+    expect(run(core, `${enable}; mtmsr r0`, { then }).cpu.activity).toBe('halted');
   });
 
   test.each([

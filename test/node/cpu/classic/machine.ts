@@ -70,6 +70,14 @@ export function load(ram, source, origin, { littleEndian = false } = {}) {
   }
 }
 
+export function machineWith(name, source, translateAfter, options = {}) {
+  const core = CORES.find((each) => each.name === name);
+  const machine = bareCore(core, translateAfter, options);
+  load(machine.ram, source, START);
+  machine.cpu.pc = START;
+  return machine;
+}
+
 function stateOf({ cpu, instructions, warnings }) {
   const registers = [
     ...cpu.registers.subarray(0, Slot.word),
@@ -84,15 +92,9 @@ function stateOf({ cpu, instructions, warnings }) {
  */
 export function run(name, source, { code = {}, prepare = (_) => {}, then = (_) => {}, options = {} } = {}) {
   const machines = ENGINES.map(({ translateAfter }) => {
-    const machine = bareCore(
-      CORES.find((core) => core.name === name),
-      translateAfter,
-      options,
-    );
+    const machine = machineWith(name, source, translateAfter, options);
     const { cpu, ram } = machine;
-    load(ram, source, START);
     for (const [address, text] of Object.entries(code)) load(ram, text, Number(address));
-    cpu.pc = START;
     /** Lets that many cycles pass, whether or not the core runs. */
     const wait = (cycles) => {
       const { clock } = cpu;

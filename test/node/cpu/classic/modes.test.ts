@@ -76,7 +76,7 @@ describe('little-endian mode', () => {
 });
 
 describe('power saving', () => {
-  const [DOZE, NAP, SLEEP] = [0x800000, 0x400000, 0x200000];
+  const [DOZE, NAP, SLEEP, DPM] = [0x800000, 0x400000, 0x200000, 0x100000];
   const rest = (hid0, msr = M.EE) =>
     `${hid0On(hid0)}; ${setSpr(22, 100)}; mttbl r0; ${set('r3', M.POW | M.ME | msr)}; at: mtmsr r3; li r4, 1`;
   const code = Object.fromEntries([0x100, 0x500, 0x900, 0x1400].map((vector) => [vector, 'mftb r5']));
@@ -109,6 +109,18 @@ describe('power saving', () => {
     const { r, cpu, ...result } = run(core, rest(SLEEP, msr), { code, then });
     expect([result.vector, result.srr0, r[4], r[5] < 4]).toEqual([vector, AT + 4, 0, true]);
     expect(cpu.timeBase.read('lower')).toBeGreaterThanOrEqual(20);
+  });
+
+  test('the e600 naps between ticks in an idle loop like that of Linux, with translation on and no warning', () => {
+    const idle = `${hid0On(NAP | DPM)}; dssall; sync; mfmsr r7; ori r7, r7, ${M.EE}; oris r7, r7, ${M.POW >> 16}
+      1: sync; mtmsr r7; isync; b 1b`;
+    const tick = `addi r6, r6, 1; ${setSpr(22, 999)}; rfi`;
+    const { r, cpu, warnings } = run('e600', `${MAPPED}; ${setSpr(22, 999)}; ${setMsr(M.IR | M.DR | M.VEC)}; ${idle}`, {
+      code: { 0x900: tick },
+      then: ({ wait }) => wait(10.5 * 1000 * 16),
+    });
+    expect([r[6], cpu.activity, warnings]).toEqual([10, 'dozing', []]);
+    expect(cpu.completed).toBeLessThan(200);
   });
 
   test.each([

@@ -59,6 +59,10 @@ describe('the 604e', () => {
     expect([r[4], r[6]]).toEqual([0xf, r[5]]);
   });
 
+  test('keeps the bits of HID0 for caches, coherent fetches and the BTAC, but not the two that invalidate', () => {
+    expect(run('604e', `${setSpr(1008, 0xfd02)}; mfspr r3, 1008`).r[3]).toBe(0xf102);
+  });
+
   test('has the optional floating-point instructions', () => {
     const { vector } = run('604e', 'fres f1, f2; frsqrte f1, f2; fsel f1, f2, f3, f4; tlbsync');
     expect(vector).toBeUndefined();
@@ -125,4 +129,19 @@ test.each([
   };
   const [short, long] = [ticksOver(16), ticksOver(16 + 1600)];
   expect([long[0] - short[0], long[1] - short[1]]).toEqual([400 / ratio, 400 / ratio]);
+});
+
+test.each([
+  ...Object.entries({ 'add r4, r4, r4': 1, 'mulli r4, r4, 3': 3, 'fmadd f1, f1, f1, f1': 3 }).map((row) => [
+    '604e',
+    ...row,
+  ]),
+  ...Object.entries({
+    ...{ 'fmadd f1, f1, f1, f1': 5, 'fmadds f1, f1, f1, f1': 5, 'lwz r4, 0(0)': 3, 'lvx v1, 0, r0': 3 },
+    ...{ 'lfd f1, 0(0)': 4, 'lfsx f1, 0, r0': 4, 'vperm v1, v1, v1, v1': 2, 'vaddubm v1, v1, v1': 1 },
+    ...{ 'vmsumshs v1, v1, v1, v1': 4, 'vaddfp v1, v1, v1': 4 },
+  }).map((row) => ['e600', ...row]),
+])('on the %s, %s takes %d cycles', (core, code, cycles) => {
+  const [once, twice] = [code, `${code}; ${code}`].map((source) => run(core, source).cpu.clock.cycles);
+  expect(twice - once).toBe(cycles);
 });
