@@ -1,5 +1,6 @@
 import { writeSync } from 'node:fs';
 import type { Command } from 'commander';
+import { CORE_NAMES } from '../../runner/cores.js';
 import type { EngineName } from '../../runner/engines.js';
 import { naming } from '../../runner/errors.js';
 import { engineOption } from '../options.js';
@@ -20,7 +21,7 @@ export function addExec(program: Command): void {
     .command('exec')
     .description('runs a static ELF program on a bare core, and passes on its output and exit code')
     .argument('<file>', 'a big-endian 32-bit PowerPC program, or its source in a .s file')
-    .option('--cpu <name>', 'the core', 'mpc850')
+    .option('--cpu <name>', `the core: ${CORE_NAMES.join(', ')}`, 'mpc850')
     .addOption(engineOption())
     .action(async (file: string, { cpu, engine }: { cpu: string; engine?: EngineName }) => {
       const [{ execProgram }, { readImage }] = await Promise.all([

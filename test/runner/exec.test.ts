@@ -1,4 +1,6 @@
 import { expect, test } from 'vitest';
+import { CORES } from '../../node/cpu/cores/index.js';
+import { CORE_NAMES } from '../../runner/cores.js';
 import { execProgram } from '../../runner/exec.js';
 import { InputError } from '../../sim/errors.js';
 import { elfOf, programOf } from '../node/cpu/assemble.js';
@@ -33,8 +35,16 @@ test('the exit code is the low byte of r3', () => {
   expect(exec(programOf(`addi r3, 0, -2; ${EXIT}`)).code).toBe(254);
 });
 
-test('the time base runs', () => {
-  expect(exec(programOf(`wait: mftb r3, tbl; cmpi 0, 0, r3, 9; bc 12, 0, wait; ${EXIT}`)).code).toBe(9);
+test('the help names every core', () => {
+  expect(CORE_NAMES).toEqual(CORES.map(({ name }) => name));
+});
+
+test.each(CORE_NAMES)('the %s runs a program, with its time base going', (cpu) => {
+  const wait = 'wait: mftb r3, tbl; cmpi 0, 0, r3, 9; bc 12, 0, wait';
+  const { code, output } = exec(programOf(`${write(1)}; or r4, r1, r1; sc; ${wait}; ${EXIT}`), cpu);
+  expect(output).toEqual([[1, 'hi\n']]);
+  // The mpc505's time base can tick twice in a turn of the loop.
+  expect([9, 10]).toContain(code);
 });
 
 test.each([
