@@ -6,6 +6,7 @@ import { unknown } from '../../sim/spelling.js';
 import { type ElfSection, parseSections, SECTION_FLAG, SECTION_TYPE } from './elf-sections.js';
 import { damaged, ET_REL, HEADER, isElf, part, PF_X, programHeadersOf, PT_LOAD } from './elf.js';
 import type { Segment } from './segments.js';
+import { checkSignatureIsWhole } from './signature.js';
 import { isSRecords, parseSRecords } from './srecords.js';
 import { type ImageSymbol, placesIn, symbolTableOf } from './symbols.js';
 
@@ -35,6 +36,7 @@ export interface CodeOptions {
 const RELOCATION = { offset: 0, info: 4, addend: 8, bytes: 12 };
 
 export function codeOf(bytes: Uint8Array, { origin, flat, sections = [] }: CodeOptions = {}): Code {
+  if (!flat) checkSignatureIsWhole(bytes);
   const format = flat ? undefined : isElf(bytes) ? 'an ELF file' : isSRecords(bytes) ? 'an S-record file' : undefined;
   if (format && origin !== undefined) {
     throw new InputError(`${format} has its own addresses: leave out --origin, or add --flat`);

@@ -2,6 +2,7 @@ import { InputError } from '../../sim/errors.js';
 import { hex } from '../../sim/registers.js';
 import { isElf, parseElf } from './elf.js';
 import { endOf, type Image } from './segments.js';
+import { checkSignatureIsWhole } from './signature.js';
 import { isSRecords, parseSRecords } from './srecords.js';
 
 export type { Image };
@@ -11,7 +12,7 @@ export const BOOT_AREA_BYTES = 4096;
 
 /** Reads a 32-bit big-endian PowerPC ELF executable, or S-records. */
 export function parseImage(bytes: Uint8Array): Image {
-  if (bytes.length === 0) throw new InputError('the image is empty');
+  checkSignatureIsWhole(bytes);
   if (!isElf(bytes) && !isSRecords(bytes)) throw new InputError('the image is neither an ELF file nor S-records');
   const image = isElf(bytes) ? parseElf(bytes) : parseSRecords(bytes);
   const { entry, segments } = image;

@@ -115,6 +115,9 @@ const HELLO = readFileSync(join(ROOT, 'firmware/images/hello.elf'));
 const patched = (changes) => Object.assign(Buffer.from(HELLO), changes);
 
 test.each([
+  ['is empty', ''],
+  ['is truncated', HELLO.subarray(0, 3)],
+  ['is truncated', 'S10F0'],
   ['is truncated', HELLO.subarray(0, 30)],
   ['is truncated', HELLO.subarray(0, 200)],
   ['is truncated', HELLO.subarray(0, -1)],

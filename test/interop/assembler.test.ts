@@ -53,7 +53,7 @@ const BEYOND_GNU = [
 ];
 const isSprMove = ({ row, operands }) => /^m[tf](spr|tb)$/.test(row.mnemonic) && operands.length === 1;
 
-test('every mnemonic gives the word that GNU as gives, and what GNU as refuses is refused', (context) => {
+test('every mnemonic gives the word that GNU as gives, and what GNU as refuses is refused', async (context) => {
   const random = new Random(1, 'operands');
   const forms = [...formsByMnemonic().values()].flat();
   const cases = forms.flatMap((form) => Array.from({ length: 16 }, () => ({ form, line: randomLine(form, random) })));
@@ -71,9 +71,13 @@ test('every mnemonic gives the word that GNU as gives, and what GNU as refuses i
   const unchecked = forms.filter((form) => !agreed.has(form) && !isSprMove(form) && !/^bc.*-$/.test(form.mnemonic));
   expect(unchecked.map(({ mnemonic }) => mnemonic).sort()).toEqual(['dss', 'dst', 'dstst']);
   expect(agreed.size).toBeGreaterThan(1400);
+  const mnemonics = new Set([...agreed].map(({ mnemonic }) => mnemonic));
+  await context.annotate(
+    `${lines.length} lines; ${agreed.size} of ${forms.length} forms, ${mnemonics.size} of ${formsByMnemonic().size} mnemonics`,
+  );
 });
 
-test('every mnemonic that GNU as knows for these cores is known', (context) => {
+test('every mnemonic that GNU as knows for these cores is known', async (context) => {
   const gnu = gnuTools(context);
   const libraries = execFileSync('ldd', [needTool(context, 'powerpc-linux-gnu-as')], { encoding: 'utf8' });
   const strings = readFileSync(/\/\S*libopcodes\S*/.exec(libraries)[0], 'latin1').match(/\w{1,20}[.+-]?(?=\0)/g);
@@ -87,6 +91,7 @@ test('every mnemonic that GNU as knows for these cores is known', (context) => {
   });
   expect(new Set(known).size).toBeGreaterThan(1000);
   expect(known.filter((name) => !formsByMnemonic().has(name))).toEqual([]);
+  await context.annotate(`${new Set(known).size} mnemonics`);
 });
 
 /** Every opcode with a few sets of registers, every BO, TO and special register, and words of our own rows. */
@@ -225,6 +230,26 @@ test.for(['-O2 -fno-pie', '-O0 -g', '-O2 -g -fPIC', '-O1 -mmultiple -fcommon -ff
   },
 );
 
+test('the call of an absent weak function far from address 0 is that of GNU ld', (context) => {
+  const [source, origin] = ['.weak w; nop; bl w; b w', 0x10001000];
+  expect(hexOf(bytesOf(source, { origin }))).toBe(hexOf(gnuTools(context).assemble(source, { origin })));
+});
+
+test.for(['-O0', '-O2 -fno-pie', '-O3 -g3 -mcpu=7450 -maltivec', '-O2 -fPIC -mregnames -fverbose-asm'])(
+  'what gcc -S %s makes of many features of C gives the result of its linked program',
+  async (flags, context) => {
+    const gnu = gnuTools(context);
+    gnu.run('gcc', ...flags.split(' '), '-S', `${ROOT}/test/interop/c-features.c`, '-o', 'a.s');
+    gnu.run('gcc', '-nostdlib', '-static', '-no-pie', 'a.s', '-o', 'gnu.elf');
+    const assembled = await riolab(['asm', gnu.path('a.s'), '--origin', '0x10000000', '-o', gnu.path('ours.elf')]);
+    expect(assembled).toMatchObject({ code: 0, stderr: '' });
+    execFileSync('chmod', ['+x', gnu.path('ours.elf')]);
+    const onQemu = (file) => execFileSync(needTool(context, 'qemu-ppc'), ['-cpu', '7450', gnu.path(file)]);
+    expect(onQemu('gnu.elf').length).toBeGreaterThan(60);
+    expect(onQemu('ours.elf')).toEqual(onQemu('gnu.elf'));
+  },
+);
+
 test('binutils read the ELF file, and symbols are read as nm reads them', (context) => {
   const gnu = gnuTools(context);
   const source = '.globl f; .type f,@function; nop; f: blr; .size f,.-f; .data; d: .long 7; .lcomm z,16';
@@ -270,7 +295,9 @@ test("the text of Debian's libc survives disasm and asm, nearly all of it as ins
   const { listing, bytes } = await roundTrip(gnu, LIBC, '--section', '.text');
   expect(text.length).toBeGreaterThan(1e6);
   expect(bytes.equals(text)).toBe(true);
-  expect(listing.match(/\.long|\.fill/g).length).toBeLessThan(text.length / 4 / 1000);
+  const dataLines = listing.match(/\.long|\.fill/g).length;
+  expect(dataLines).toBeLessThan(text.length / 4 / 1000);
+  await context.annotate(`${text.length / 4} words, ${dataLines} lines of data`);
   expect(listing).toMatch(/^\tbl abort /m);
 });
 

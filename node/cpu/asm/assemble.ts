@@ -63,7 +63,7 @@ function defineImplied({ symbols, sections, attributes }: Pass): void {
     if (symbol && !symbol.expression) symbol.value ??= value;
   };
   for (const section of sections.values()) imply(section.name, { number: 0n, section });
-  for (const [name, { isWeak }] of attributes) if (isWeak) imply(name, { number: 0n, isAddress: true });
+  for (const [name, { isWeak }] of attributes) if (isWeak) imply(name, { number: 0n, isAddress: true, isAbsent: true });
 }
 
 /** The value of the symbol `NAME.origin`. */

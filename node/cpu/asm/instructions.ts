@@ -55,7 +55,10 @@ function earlyNumber(pass: Pass, operand: Operand, expression: Expression, at: n
 function finalNumber(pass: Pass, operand: Operand, expression: Expression, address: number): number {
   const value = pass.final(expression);
   if (operand.syntax !== 'relative' || !value.isAddress) return numberFor(operand, value, expression.offset);
-  return numberFor(operand, { ...value, number: value.number - BigInt(address) }, expression.offset);
+  const distance = value.number - BigInt(address);
+  // The call of an absent function is never taken, so GNU ld cuts its distance to fit.
+  const number = value.isAbsent ? BigInt.asIntN(Math.log2(-2 * operand.min), distance) : distance;
+  return numberFor(operand, { ...value, number }, expression.offset);
 }
 
 export function assembleInstruction(pass: Pass, cursor: Cursor, forms: Form[], start: number): void {

@@ -10,7 +10,8 @@ export interface Statement {
 }
 
 /** A comment that the C preprocessor would act on. It is kept as a statement. */
-const PREPROCESSOR_LINE = /#(define[ \t]+\w+[ \t]|include[ \t]*["<]|(ifn?def[ \t]+\w+|endif)[ \t]*($|\/[/*]))/my;
+const PREPROCESSOR_LINE =
+  /#(define[ \t]+\w+[ \t]|include[ \t]*["<]|if[ \t]+!?defined\b|(ifn?def[ \t]+\w+|if[ \t]+[01]|endif)[ \t]*($|\/[/*]))/my;
 const CHARACTER = /'\\?[^\r\n]?'?/y;
 
 function endOfMatch(pattern: RegExp, text: string, start: number): number {

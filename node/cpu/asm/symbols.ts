@@ -8,6 +8,8 @@ import type { Statement } from './statements.js';
 import { combine, HALVES, type Value } from './values.js';
 
 const MOST_COMPARED = 5000;
+/** What GCC calls to save registers under -Os, and for 64-bit and soft-float arithmetic. */
+const LIBGCC_NAME = /^(_(save|rest)[gf]pr_\d|__[a-z]+[sdt][if]\d?$)/;
 
 /** One meaning of a name. Setting the name again makes another. */
 export interface Definition {
@@ -104,6 +106,7 @@ export class Symbols {
     const [, digits, direction] = /^(\d+)([bf])$/.exec(name) ?? [];
     if (digits) return `there is no label "${digits}:" ${direction === 'b' ? 'before' : 'after'} this line`;
     if (/^(r|f|v|cr)\d+$/i.test(name)) return `there is no register ${show(name)}`;
+    if (LIBGCC_NAME.test(name)) return `undefined symbol ${show(name)}: it is in libgcc, so link with GCC`;
     const names = this.byName.size > MOST_COMPARED ? [] : [...this.byName.keys()];
     const defined = names.filter((other) => this.isDefined(other));
     const guess = nearest(name, defined);

@@ -9,6 +9,8 @@ export interface Value {
   readonly section?: Section;
   /** `number` is a settled address, so a branch to it does not take it for a distance. */
   readonly isAddress?: boolean;
+  /** It is a weak symbol that nothing defines. */
+  readonly isAbsent?: boolean;
   /** It was written with a register's name. */
   readonly register?: { readonly kind: RegisterKind; readonly name: string };
   /** It came from `@l`, `@h` or `@ha`, and suits signed and unsigned fields alike. */

@@ -15,12 +15,22 @@ const IGNORED = [
   '.noaltmacro',
 ].join(' ');
 
+/** GNU as has these. */
+const UNSUPPORTED = '.altmacro .reloc .octa .string16 .string32 .string64 .nop .nops';
+
 const ignore: Directive = (_pass, cursor) => cursor.rest();
 
 const raise: Directive = (_pass, cursor) => {
   const offset = cursor.next;
   throw new Mistake(cursor.atEnd ? 'the source asks for an error here' : cursor.quoted(), offset);
 };
+
+function unsupported(name: string): [string, Directive] {
+  const refuse = (): never => {
+    throw new Mistake(`riolab does not support ${name}`);
+  };
+  return [name, refuse];
+}
 
 const end: Directive = (pass, cursor) => {
   cursor.rest();
@@ -36,6 +46,7 @@ export const DIRECTIVES = new Map([
   ...Object.entries({ ...DATA, ...SPACING }).map(ifLoaded),
   ...Object.entries({ ...SECTIONS, ...DEFINITIONS, ...CONDITIONALS, ...MACROS, ...INCLUDE }),
   ...Object.entries({ ...aliases(IGNORED, ignore), ...aliases('.error .err', raise), '.end': end }),
+  ...UNSUPPORTED.split(' ').map(unsupported),
 ]);
 
 export function directiveNamed(name: string): Directive | undefined {
