@@ -7,7 +7,9 @@ export type GdbFlags = Pick<DebugOptions, 'gdb' | 'stopAt'>;
 
 export function collectGdbPort(text: string, ports: Record<string, number> = {}): Record<string, number> {
   const [, node, port] = /^([^:]+):(\d+)$/.exec(text) ?? [];
-  if (node === undefined) throw new InvalidArgumentError('It must be NODE:PORT, such as alpha:1234.');
+  if (node === undefined) {
+    throw new InvalidArgumentError('It must be NODE:PORT, such as alpha:1234. GDB is served on loopback only.');
+  }
   if (Object.hasOwn(ports, node)) throw new InvalidArgumentError(`"${node}" already has a port.`);
   return { ...ports, [node]: Number(port) };
 }
