@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -12,7 +13,7 @@ import { loadScenario, runScenario } from '../../runner/index.js';
 import { Scheduler } from '../../sim/scheduler.js';
 import { NEVER } from '../../sim/time.js';
 import { bareCore } from '../node/cpu/bare.js';
-import { eventually, scenarioFile } from '../support/commands.js';
+import { eventually, riolab, scenarioFile, scratchFolder } from '../support/commands.js';
 import { ROOT } from '../support/needs.js';
 import { resultOf, run } from '../support/scenarios.js';
 import { imageOf, startDebugged, startGdb } from './gdb-client.js';
@@ -147,6 +148,21 @@ test('a run goes on when the process of a stopped board is lost', async (context
   await say('break receiver_take', 'continue');
   alpha.child.kill('SIGKILL');
   expect(await pair.report()).toMatchObject({ reproducible: false, stoppedBy: 'duration' });
+});
+
+test.for([
+  { msr: 0x1000, cause: 'machine check, with no handler at 0x00000200' },
+  { msr: 0, cause: 'checkstop: machine check' },
+])('a crash stops at its instruction: $cause', async ({ msr, cause }, context) => {
+  const [firmware, elf] = ['crash.s', 'crash.elf'].map((name) => join(scratchFolder(), name));
+  writeFileSync(firmware, `_start: li r3,${msr}; mtmsr r3; lis r4,0x7000\nculprit: stw r5,8(r4)\nb .\n`);
+  expect((await riolab(['asm', firmware, '-o', elf])).code).toBe(0);
+  const scenario = { duration: '1ms', nodes: { alpha: { board: 'mpc850', id: 1, firmware, memory: '1MiB' } } };
+  const crashing = await startDebugged(['run', scenarioFile(scenario)]);
+  const { say } = await startGdb(context, crashing.addressOf('alpha'), elf);
+  expect(await say('continue')).toMatch(new RegExp(`${cause}.*SIGBUS.* in culprit`, 's'));
+  await say('continue');
+  expect(resultOf(await crashing.report())).toEqual(resultOf(await run(scenario)));
 });
 
 /** Serves one stopped core that has no board. */
