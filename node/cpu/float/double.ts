@@ -17,7 +17,7 @@ const MATH = {
   mul: 0xa2,
   div: 0xa3,
 };
-const I64 = { eqz: 0x50, or: 0x84, shl: 0x86, shrU: 0x88 };
+const I64 = { eqz: 0x50, add: 0x7c, and: 0x83, or: 0x84, shl: 0x86, shrU: 0x88 };
 const CONVERT = { wrap: 0xa7, toInteger: 0xaa, widenSigned: 0xac, widen: 0xad, demote: 0xb6, promote: 0xbb };
 const REINTERPRET = { doubleAsBits: 0xbd, wordAsSingle: 0xbe, bitsAsDouble: 0xbf };
 
@@ -110,6 +110,10 @@ export class Double {
     return this.compare(F64.ge, other);
   }
 
+  isNan(): Value {
+    return this.differsFrom(this);
+  }
+
   biasedExponent(): Value {
     return this.bits().shiftRight(FRACTION_BITS).lowWord().and(0x7ff);
   }
@@ -137,6 +141,14 @@ export class Bits {
 
   keptBy(e: Emitter): Bits {
     return new Bits(e.capture(this.value));
+  }
+
+  plus(other: Bits): Bits {
+    return new Bits(operation('i64', [I64.add], this.value, other.value));
+  }
+
+  and(other: bigint): Bits {
+    return this.binary(I64.and, other);
   }
 
   or(other: bigint): Bits {

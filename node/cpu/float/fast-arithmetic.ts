@@ -22,8 +22,10 @@ export type Exponents = readonly [number, number];
 
 /** The last bit of an addend is still a normal number, and no sum overflows. */
 const ADDENDS: Exponents = [-970, 1021];
-/** The same goes for the last bit of a product, and for a remainder times its divisor. */
-const FACTORS: Exponents = [-450, 450];
+/** The same goes for the halves of a factor, for the last bit of a product, and for a remainder times its divisor. */
+const FACTORS: Exponents = [-970, 990];
+const PRODUCTS: Exponents = [-900, 1000];
+const DIVIDED: Exponents = [-450, 450];
 const NORMAL_SINGLES: Exponents = [SINGLE.leastExponent, SINGLE.greatestExponent];
 export const NORMAL_DOUBLES: Exponents = [DOUBLE.leastExponent, DOUBLE.greatestExponent];
 
@@ -34,9 +36,13 @@ export function exactPathWhen(e: Emitter, condition: Value): void {
   e.when(condition, () => e.leave(Exit.perform));
 }
 
-export function requireZeroOrWithin(e: Emitter, x: Double, [least, greatest]: Exponents): void {
+function isOutside(x: Double, [least, greatest]: Exponents): Value {
   const aboveLeast = x.biasedExponent().sub(least + BIAS);
-  e.when(aboveLeast.above(greatest - least), () => exactPathWhen(e, x.differsFrom(0)));
+  return aboveLeast.above(greatest - least);
+}
+
+export function requireZeroOrWithin(e: Emitter, x: Double, exponents: Exponents): void {
+  e.when(isOutside(x, exponents), () => exactPathWhen(e, x.differsFrom(0)));
 }
 
 /** The end of the fraction, which a single lacks. */
@@ -69,7 +75,10 @@ export class FastArithmetic implements Arithmetic<Double, Approximation> {
 
   product(a: Double, c: Double): Approximation {
     this.admit(FACTORS, a, c);
-    return this.precision === SINGLE ? { value: a.times(c).keptBy(this.e) } : this.twoProduct(a, c);
+    if (this.precision === SINGLE) return { value: a.times(c).keptBy(this.e) };
+    const product = this.twoProduct(a, c);
+    this.e.when(isOutside(product.value, PRODUCTS), () => exactPathWhen(this.e, a.differsFrom(0).and(c.differsFrom(0))));
+    return product;
   }
 
   multiplyAdd(a: Double, c: Double, b: Double): Approximation {
@@ -87,7 +96,7 @@ export class FastArithmetic implements Arithmetic<Double, Approximation> {
   }
 
   quotient(a: Double, b: Double): Approximation {
-    this.admit(FACTORS, a, b);
+    this.admit(DIVIDED, a, b);
     exactPathWhen(this.e, b.equals(0));
     const value = a.over(b).keptBy(this.e);
     if (this.precision === SINGLE) return { value };
@@ -99,7 +108,7 @@ export class FastArithmetic implements Arithmetic<Double, Approximation> {
   }
 
   squareRoot(x: Double): Approximation {
-    this.admit(FACTORS, x);
+    this.admit(DIVIDED, x);
     exactPathWhen(this.e, x.lessThan(0));
     const value = x.squareRoot().keptBy(this.e);
     if (this.precision === SINGLE) return { value };
@@ -117,11 +126,8 @@ export class FastArithmetic implements Arithmetic<Double, Approximation> {
   private admit(exponents: Exponents, ...operands: Double[]): void {
     const isSingle = this.precision === SINGLE;
     for (const x of operands) requireZeroOrWithin(this.e, x, isSingle ? NORMAL_SINGLES : exponents);
-    if (isSingle)
-      exactPathWhen(
-        this.e,
-        operands.map(extraBitsOf).reduce((all, bits) => all.or(bits)),
-      );
+    const extraBits = operands.map(extraBitsOf).reduce((all, bits) => all.or(bits));
+    if (isSingle) exactPathWhen(this.e, extraBits);
   }
 
   /** Knuth's. The error is exact. */

@@ -54,7 +54,7 @@ function convert(mnemonic: string, extendedOpcode: number, { truncates }: { trun
 
 function compare(mnemonic: string, extendedOpcode: number, { ordered }: { ordered: boolean }): Instruction {
   return {
-    ...instruction(mnemonic, formX(extendedOpcode), [CRFD, FRA, FRB], compareFast, 'float'),
+    ...instruction(mnemonic, formX(extendedOpcode), [CRFD, FRA, FRB], (e) => compareFast(e, ordered), 'float'),
     perform: (cpu, word) => compareExactly(cpu, word, ordered),
   };
 }

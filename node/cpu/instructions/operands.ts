@@ -85,3 +85,11 @@ export function writeXer(e: Emitter, value: Value): void {
   e.set(Slot.summaryOverflow, value.and(XER.SO).differsFrom(0));
   setCarry(e, value.and(XER.CA).differsFrom(0));
 }
+
+/** A rare case that completes the instruction or leaves. The translator hands it back, and emits nothing of `then`. */
+export function interpretedWhen(e: Emitter, condition: Value, then: () => void): void {
+  e.when(condition, () => {
+    e.interpretWhen(valueOf(1));
+    e.when(valueOf(1), then);
+  });
+}

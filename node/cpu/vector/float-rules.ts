@@ -1,6 +1,7 @@
 // What all floating-point instructions do with NaNs and denormals. A row states only its IEEE result.
 import type { Field } from '../instructions/fields.js';
 import type { Cost, Emitter, Instruction } from '../instructions/instruction.js';
+import { interpretedWhen } from '../instructions/operands.js';
 import { Exit, Slot } from '../state.js';
 import { type Value, valueOf } from '../wasm/value.js';
 import { noteSaturation, read, recordComparison, VD, vectorRow, VSCR, writeResult } from './rows.js';
@@ -65,11 +66,7 @@ function emit(e: Emitter, operation: FloatOperation): void {
   const unusual = operation.givesBits
     ? denormalIn(operands)
     : or(isNaN(result), tiny ? or(tiny, denormalIn(operands)) : denormalIn([...operands, result]));
-  e.when(anyBitSet(unusual), () => {
-    // The translator emits nothing of a `when` that it cannot reach.
-    e.interpretWhen(valueOf(1));
-    e.when(valueOf(1), () => complete(e, operation, applyRules(e, operation, operands)));
-  });
+  interpretedWhen(e, anyBitSet(unusual), () => complete(e, operation, applyRules(e, operation, operands)));
   complete(e, operation, outcome);
 }
 

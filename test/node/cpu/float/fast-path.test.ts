@@ -10,7 +10,7 @@ const ROWS = CORE.instructions.filter(({ mnemonic, perform }) => mnemonic.starts
 /** Clear, after an inexact result, with stale flags, with all enables but XE, and in non-IEEE mode. */
 const USUAL = [0, 0x82064000, 0x0207f000, 0xf0, 4];
 /** Directed rounding, and XE. */
-const UNUSUAL = [1, 2, 3, 8];
+const UNUSUAL = [1, 2, 3, 1, 2, 3, 8];
 
 function coreWith(change, needsFloatAssist) {
   return {
@@ -35,7 +35,7 @@ describe.each([false, true])('with needsFloatAssist %s', (needsFloatAssist) => {
     performed = 0;
     for (let i = 0; i < CASES; i++) {
       const operands = hardOperands(random, mnemonic);
-      const modes = random.chance(0.9) ? USUAL : UNUSUAL;
+      const modes = random.chance(0.65) ? USUAL : UNUSUAL;
       const fpscr = modes[random.below(modes.length)];
       const [expected, ...outcomes] = [exact, ...engines].map((rig) =>
         [...Object.values(rig.evaluate(words, operands, { fpscr })), rig.cpu.pc].map(hex).join(' '),
@@ -44,6 +44,6 @@ describe.each([false, true])('with needsFloatAssist %s', (needsFloatAssist) => {
       if (wrong) expect(wrong, `${operands.map(hex)} with FPSCR ${hex(fpscr)}`).toBe(expected);
     }
     const fastShare = 1 - performed / (CASES * engines.length);
-    expect(fastShare).toBeGreaterThan(mnemonic.includes('sqrt') ? 0.25 : 0.45);
+    expect(fastShare).toBeGreaterThan(/sqrt|fres/.test(mnemonic) ? 0.2 : 0.45);
   });
 });

@@ -1,10 +1,10 @@
 // Seeded operands where rounding goes wrong: ties, cancellation, and the ends of the ranges.
 import { bitsOf, numberOf } from './rig.js';
 
-const SPECIALS = [0n, 0n, 0n, 0x7ff0000000000000n, 0x7ff8000020000000n, 0x7ff0000040000000n];
+const SPECIALS = [0n, 0n, 0n, 0x7ff0000000000000n, 0x7ff8000020000000n, 0x7ffc000000000001n, 0x7ff0000040000000n];
 const EDGES = {
   single: [-149, -126, -75, -63, 63, 127],
-  double: [-1074, -1022, -970, -511, -485, -450, -149, -126, 31, 127, 450, 511, 996, 1021, 1023],
+  double: [-1074, -1022, -970, -900, -511, -485, -450, -149, -126, 31, 127, 450, 511, 990, 996, 1000, 1021, 1023],
 };
 
 const pick = (random, items) => items[random.below(items.length)];
