@@ -77,7 +77,9 @@ export class FastArithmetic implements Arithmetic<Double, Approximation> {
     this.admit(FACTORS, a, c);
     if (this.precision === SINGLE) return { value: a.times(c).keptBy(this.e) };
     const product = this.twoProduct(a, c);
-    this.e.when(isOutside(product.value, PRODUCTS), () => exactPathWhen(this.e, a.differsFrom(0).and(c.differsFrom(0))));
+    this.e.when(isOutside(product.value, PRODUCTS), () =>
+      exactPathWhen(this.e, a.differsFrom(0).and(c.differsFrom(0))),
+    );
     return product;
   }
 
