@@ -26,6 +26,8 @@ export interface BoardContext {
   warn(topic: string, message: string): void;
   /** The firmware ended itself through semihosting. */
   exit(code: number): void;
+  /** The board asks for a hard reset, which comes when the present event is over. */
+  reset(): void;
   counter(name: string): Counter;
   /** Tells the fabric's ledger what became of transfer `sequence` of a flow, now. */
   recordFlow(flow: number, outcome: FlowOutcome, sequence: number): void;

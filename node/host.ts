@@ -20,6 +20,7 @@ import { Inbox } from '../sim/inbox.js';
 import { Phase, PowerDomain, Scheduler } from '../sim/scheduler.js';
 import type { Board, BoardContext, Counter, Idling } from './board.js';
 import { buildBoard } from './boards/index.js';
+import { ConsoleScript } from './console-script.js';
 import { GdbStub } from './gdb/stub.js';
 import { asStepDevice } from './step-device.js';
 
@@ -35,6 +36,7 @@ export class NodeHost implements Partition {
   private readonly retained = new Map<string, unknown>();
   private readonly warnings = new Map<string, string>();
   private readonly steps?: StepRunner;
+  private readonly script?: ConsoleScript;
   private readonly gdb?: GdbStub;
   private powered?: { board: Board; domain: PowerDomain };
   private stalled = false;
@@ -52,6 +54,8 @@ export class NodeHost implements Partition {
     this.connectors = config.ports.map((port, index) => this.plugIn(port, index));
     this.inboxes = this.connectors.map((connector) => new Inbox(this.scheduler, (event) => connector.receive(event)));
     if (config.steps?.length) this.steps = new StepRunner(this.scheduler, config.steps, () => this.stepDevice);
+    if (config.script?.length)
+      this.script = new ConsoleScript(this.scheduler, config.script, (text) => this.type(text));
     if (config.gdb) this.gdb = new GdbStub(this.scheduler, config);
     if (config.joinsLate) for (const connector of this.connectors) connector.trained = false;
     else this.powerOn();
@@ -115,11 +119,20 @@ export class NodeHost implements Partition {
   private obey({ kind, data }: Command): void {
     if (kind === CommandKind.powerOff) this.powerOff();
     else if (kind === CommandKind.powerOn) this.powerOn();
-    else if (kind === CommandKind.consoleInput) this.powered?.board.type?.(data);
+    else if (kind === CommandKind.consoleInput) this.type(data);
     else {
       this.stalled = kind === CommandKind.stall;
       this.powered?.board.setStalled(this.stalled);
     }
+  }
+
+  private type(bytes: Uint8Array): void {
+    this.powered?.board.type?.(bytes);
+  }
+
+  private print(byte: number): void {
+    this.consoleOutput.push(byte);
+    this.script?.onPrinted(byte);
   }
 
   private powerOn(): void {
@@ -152,7 +165,7 @@ export class NodeHost implements Partition {
       clock,
       rapidIoConnector: (port) => this.connectorOf(port, rapidIoSettings()),
       ethernetConnector: (port) => this.connectorOf(port, ethernetSettings()),
-      writeConsole: (bytes) => bytes.forEach((byte) => this.consoleOutput.push(byte)),
+      writeConsole: (bytes) => bytes.forEach((byte) => this.print(byte)),
       warn: (topic, message) => {
         if (!this.warnings.has(topic) && this.warnings.size < MOST_WARNINGS) this.warnings.set(topic, message);
       },
@@ -160,6 +173,7 @@ export class NodeHost implements Partition {
         this.exitCode = code;
         this.gdb?.onExit(code);
       },
+      reset: () => this.selfReset.after(0),
       counter: (name) => obtain(this.counters, name, () => ({ value: 0 })),
       recordFlow: (flow, outcome, sequence) => this.recordFlow(flow, outcome, sequence),
       retained: <T>(name: string, create: () => T) => obtain(this.retained, name, create) as T,

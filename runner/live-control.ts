@@ -101,8 +101,8 @@ export class LiveControl implements RunControl {
   /** An image is named by its contents, so that saving it never replaces a different one. */
   async portableRecording(): Promise<PortableRecording> {
     const files: PortableRecording['files'] = {};
-    const scenario = await this.recording((written, node) => {
-      const image = Buffer.from(this.simulation.fabric.nodes.get(node)!.config.firmware);
+    const scenario = await this.recording((written, _node, bytes) => {
+      const image = Buffer.from(bytes);
       const hash = createHash('sha256').update(image).digest('hex').slice(0, 12);
       const name = `${hash}-${imageNameOf(written).replace(/[^\w.-]/g, '_')}`;
       files[name] = image.toString('base64');

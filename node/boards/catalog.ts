@@ -1,12 +1,21 @@
+import type { Platform } from '../kernel/platform.js';
+import { MPC850_PLATFORM } from './mpc850-tree.js';
+import { MPC8641_PLATFORM } from './mpc8641-tree.js';
+
 export interface BoardFacts {
   /** By name, the kind of link that each port takes. */
   ports: Record<string, 'rapidio' | 'ethernet'>;
   /** Absent on a board without a processor. */
   defaultMhz?: number;
+  /** Present on a board that can boot a kernel. */
+  platform?: Platform;
 }
+
+const COMMON_PORTS = { srio: 'rapidio', srio2: 'rapidio', eth: 'ethernet' } as const;
 
 /** What a scenario may ask of each board. */
 export const BOARD_CATALOG: Record<string, BoardFacts> = {
-  mpc850: { ports: { srio: 'rapidio', srio2: 'rapidio', eth: 'ethernet' }, defaultMhz: 50 },
-  traffic: { ports: { srio: 'rapidio', srio2: 'rapidio', eth: 'ethernet' } },
+  mpc850: { ports: COMMON_PORTS, defaultMhz: 50, platform: MPC850_PLATFORM },
+  mpc8641: { ports: COMMON_PORTS, defaultMhz: 400, platform: MPC8641_PLATFORM },
+  traffic: { ports: COMMON_PORTS },
 };

@@ -1,9 +1,11 @@
 import type { Board, BoardContext } from '../board.js';
 import { buildMpc850 } from './mpc850.js';
+import { buildMpc8641 } from './mpc8641.js';
 import { buildTraffic } from './traffic.js';
 
 const BUILDERS: Record<string, (context: BoardContext) => Board> = {
   mpc850: buildMpc850,
+  mpc8641: buildMpc8641,
   traffic: buildTraffic,
 };
 

@@ -14,7 +14,10 @@ export const BOOT_AREA_BYTES = 4096;
 export function parseImage(bytes: Uint8Array): Image {
   checkSignatureIsWhole(bytes);
   if (!isElf(bytes) && !isSRecords(bytes)) throw new InputError('the image is neither an ELF file nor S-records');
-  const image = isElf(bytes) ? parseElf(bytes) : parseSRecords(bytes);
+  return checkImage(isElf(bytes) ? parseElf(bytes) : parseSRecords(bytes));
+}
+
+export function checkImage(image: Image): Image {
   const { entry, segments } = image;
   if (segments.length === 0) throw new InputError('the image has nothing to load');
   if (endOf(image) > 2 ** 32) throw new InputError('the image runs past the end of the 32-bit address space');

@@ -11,6 +11,8 @@ export interface Mapping {
   /** The offset at which it ends. */
   readonly to: number;
   readonly device: BusDevice;
+  /** Where the board's address decoding can be programmed: whether it sends an address here now. */
+  readonly when?: (address: number) => boolean;
 }
 
 /** The physical address space of a board. */
@@ -24,6 +26,8 @@ export class Bus {
   }
 
   find(address: number): Mapping | undefined {
-    return this.mappings.find(({ base, from = 0, to }) => address >= base + from && address < base + to);
+    return this.mappings.find(
+      ({ base, from = 0, to, when }) => address >= base + from && address < base + to && (when?.(address) ?? true),
+    );
   }
 }

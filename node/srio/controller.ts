@@ -19,8 +19,6 @@ import { isOutboundWindowRegister, OutboundMap } from './outbound-map.js';
 import { OutboundMessageUnit } from './outbound-message-unit.js';
 import { OutboundWindows } from './outbound-windows.js';
 
-export const SRIO_WINDOW_BYTES = 256 * 2 ** 20;
-
 /** Freescale's vendor ID in the lower half. */
 const IDENTITY = 0x0000_0002;
 const EPWISR = { ports: [0x8000_0000, 0x4000_0000], messageUnit: 0x2, portWrite: 0x1 };
@@ -54,21 +52,22 @@ export interface SrioOptions {
   idBits: IdBits;
   dma: DmaBus;
   warn: Warn;
-  /** The physical address at which the board maps `windows`. */
-  windowBase: number;
+  /** Whether the board sends a physical address to `windows`. */
+  isWindow: (address: number) => boolean;
   interrupts: Record<'messageOut' | 'messageIn' | 'doorbellOut' | 'doorbellIn' | 'error', InterruptLine>;
 }
 
 export class SrioController {
   /** The configuration space, which maintenance packets reach too. */
   readonly registers: BusDevice;
+  /** Its offsets are physical addresses. */
   readonly windows: BusDevice;
   /** The same windows, for the DMA engine. */
   readonly bursts: RemoteBus;
   readonly endpoint: Endpoint;
   private readonly portWrites: InboundPortWriteUnit;
 
-  constructor({ clock, dma, warn, windowBase, interrupts, ...wiring }: SrioOptions) {
+  constructor({ clock, dma, warn, isWindow, interrupts, ...wiring }: SrioOptions) {
     const onErrorChange = (): void => interrupts.error(this.errorSources() !== 0);
     const features = FEATURES.bridge | FEATURES.memory | FEATURES.processor;
     const endpoint = new Endpoint({ clock, ...wiring, identity: IDENTITY, features, onErrorChange });
@@ -79,9 +78,8 @@ export class SrioController {
 
     const map = new OutboundMap(endpoint, warn);
     const errorEnable = errors.registers.enable;
-    const windows = new OutboundWindows(endpoint, map, { clock, windowBase, warn, errorEnable });
-    const holds = (address: number): boolean => address >= windowBase && address < windowBase + SRIO_WINDOW_BYTES;
-    this.bursts = new OutboundBursts(endpoint, map, holds);
+    const windows = new OutboundWindows(endpoint, map, { clock, warn, errorEnable });
+    this.bursts = new OutboundBursts(endpoint, map, isWindow);
     const inbound = endpoint.ports.map((_, port) => new InboundWindows(bank, port, dma));
     serveMemory(endpoint, {
       readBytes: (address, into) => inbound[endpoint.entryPort].readBytes(address, into),

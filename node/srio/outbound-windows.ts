@@ -16,7 +16,6 @@ const GATHER_TIME = MICROSECOND;
 
 export interface OutboundWindowOptions {
   clock: Clock;
-  windowBase: number;
   warn: Warn;
   /** The Logical/Transport Layer Error Enable CSR. */
   errorEnable: Register;
@@ -42,9 +41,9 @@ export class OutboundWindows implements BusDevice {
     return 'a RapidIO outbound window';
   }
 
-  read(offset: number, size: AccessSize): PendingAccess | undefined {
+  read(local: number, size: AccessSize): PendingAccess | undefined {
     this.flush();
-    const route = this.map.route(this.options.windowBase + offset);
+    const route = this.map.route(local);
     const type = this.map.typeFor('read', route);
     if (!type) return undefined;
     const { request, address } = this.map.newRequest(type, route);
@@ -70,8 +69,8 @@ export class OutboundWindows implements BusDevice {
     return access;
   }
 
-  write(offset: number, size: AccessSize, value: number): boolean | PendingAccess {
-    const route = this.map.route(this.options.windowBase + offset);
+  write(local: number, size: AccessSize, value: number): boolean | PendingAccess {
+    const route = this.map.route(local);
     const { gathered } = this;
     if (gathered && size === WORD && continues(gathered.route, route)) {
       this.forgetGathered();

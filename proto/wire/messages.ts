@@ -151,6 +151,11 @@ export interface EndpointConfig {
   example?: ExampleConfig;
 }
 
+export interface ScriptStep {
+  waitFor: string;
+  send: string;
+}
+
 export interface NodeConfig {
   name: string;
   board: string;
@@ -164,6 +169,11 @@ export interface NodeConfig {
   memoryBytes: number;
   /** The firmware file's bytes. Empty on a board without a processor. */
   firmware: Uint8Array;
+  /** Present if `firmware` is a kernel. A file that the scenario does not name is empty. */
+  kernel?: { initrd: Uint8Array; dtb: Uint8Array };
+  script?: ScriptStep[];
+  /** Of an mpc850. Absent for the chip's 8. */
+  tlbEntries?: number;
   args: string;
   semihosting: boolean;
   /** The core does without its translator. No result depends on it. */

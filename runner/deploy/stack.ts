@@ -6,7 +6,6 @@ import { packagePath } from '../../sim/package-path.js';
 import { NEVER } from '../../sim/time.js';
 import { DEFAULT_PORT } from '../addresses.js';
 import { imageNameOf } from '../assembler.js';
-import { copyName } from '../scenario/copies.js';
 import type { Scenario } from '../scenario/scenario.js';
 import { writeScenario } from '../scenario/write.js';
 import { VERSION } from '../version.js';
@@ -108,14 +107,12 @@ export function serviceNames({ plan }: Scenario): Map<string, string> {
 export function scenarioFiles(scenario: Scenario): Files {
   const files: Files = new Map();
   const names = new Map<string, string>();
-  const entries = scenario.source.nodes as Record<string, { count?: unknown }>;
-  function firmwarePath(written: string, key: string): string {
+  function firmwarePath(written: string, _node: string, image: Uint8Array): string {
     if (names.has(written)) return names.get(written)!;
     const plainName = imageNameOf(written).replace(/[^\w.-]+/g, '_');
     const name = `${names.size + 1}-${plainName.slice(-60)}`;
     names.set(written, name);
-    const owner = entries[key].count === undefined ? key : copyName(key, 0);
-    files.set(name, Buffer.from(scenario.nodes.find((node) => node.name === owner)!.firmware));
+    files.set(name, Buffer.from(image));
     return name;
   }
   const comment = 'A copy for a deployment. Change the original, and write the deployment again.';

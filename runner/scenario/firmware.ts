@@ -2,15 +2,20 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { isElf } from '../../node/image/elf.js';
-import { checkImageFits, parseImage } from '../../node/image/image.js';
 import { InputError } from '../../sim/errors.js';
 import { packagePath } from '../../sim/package-path.js';
-import { imageNameOf, readImage } from '../assembler.js';
 import { unknown } from '../../sim/spelling.js';
+import { imageNameOf, readImage } from '../assembler.js';
 
-const BUILTIN_PREFIX = 'builtin:';
+export const BUILTIN_PREFIX = 'builtin:';
+/** A node's keys that name a file. */
+export const IMAGE_KEYS = ['firmware', 'kernel', 'initrd', 'dtb'] as const;
+export type ImageKey = (typeof IMAGE_KEYS)[number];
 
-function builtinPath(name: string): string {
+const LINUX_IMAGE = /^(mpc850\.vmlinux|mpc8641\.vmlinux|initramfs\.cpio)$/;
+
+function builtinPath(name: string, key: ImageKey): string {
+  if (key !== 'firmware') throw new InputError(`there is no built-in ${key}; name a file`);
   const folder = packagePath('firmware/images');
   const files = existsSync(folder) ? readdirSync(folder).filter((file) => file.endsWith('.elf')) : [];
   const names = files.map((file) => basename(file, '.elf')).sort();
@@ -36,13 +41,14 @@ export class FirmwareFiles {
     return path !== undefined && isElf(firmware) && imageNameOf(path) === basename(path) ? path : undefined;
   }
 
-  /** Returns the image's bytes, once it is known that a board with this much RAM can load them. */
-  load(written: string, memoryBytes: number): Uint8Array {
+  load(written: string, key: ImageKey): Uint8Array {
     const isBuiltin = written.startsWith(BUILTIN_PREFIX);
-    const path = isBuiltin ? builtinPath(written.slice(BUILTIN_PREFIX.length)) : resolve(this.folder, written);
+    const path = isBuiltin ? builtinPath(written.slice(BUILTIN_PREFIX.length), key) : resolve(this.folder, written);
+    if (LINUX_IMAGE.test(basename(path)) && !existsSync(path)) {
+      throw new InputError(`${path}: no such file; "npm run linux" makes it, in riolab's firmware/linux/out`);
+    }
     const bytes = this.bytesByPath.get(path) ?? readImage(path, this.included);
     this.bytesByPath.set(path, bytes);
-    checkImageFits(parseImage(bytes), memoryBytes);
     return bytes;
   }
 }

@@ -6,13 +6,14 @@ import type { IdBits } from '../../proto/rapidio/settings.js';
 import { endsAt, type NodeConfig, type PortConfig } from '../../proto/wire/messages.js';
 import { NO_BYTES } from '../../sim/bytes.js';
 import { expandNodes } from './copies.js';
-import type { FirmwareFiles } from './firmware.js';
+import { type FirmwareFiles, IMAGE_KEYS } from './firmware.js';
+import { addImages, checkImageKeys } from './images.js';
 import { MIB } from './limits.js';
 import { lookUp, type Path, Problem, type Problems, refuseKeys } from './problems.js';
 import type { NodeEntry } from './schema.js';
 
 const DEFAULT_MEMORY = 64 * MIB;
-const PROCESSOR_KEYS = ['firmware', 'mhz', 'args', 'semihosting'] as const;
+const PROCESSOR_KEYS = [...IMAGE_KEYS, 'mhz', 'args', 'semihosting', 'script'] as const;
 
 /** A node as the other sections refer to it. */
 export interface NamedNode extends NodeEntry {
@@ -35,9 +36,8 @@ export function checkIdFits(id: number, idBits: IdBits, path: Path): void {
 function checkProcessorKeys(node: NamedNode, path: Path): void {
   if (BOARD_CATALOG[node.board].defaultMhz === undefined) {
     refuseKeys(node, PROCESSOR_KEYS, path, `a ${node.board} board, which has no processor`);
-  } else if (node.firmware === undefined) {
-    throw new Problem(path, `board ${node.board} needs firmware: a file name or builtin:NAME`);
-  }
+  } else checkImageKeys(node, path);
+  if (node.board !== 'mpc850') refuseKeys(node, ['tlbEntries'], path, `board ${node.board}, only to mpc850`);
 }
 
 export function checkNodes(entries: Map<string, NodeEntry>, idBits: IdBits, problems: Problems): NamedNode[] {
@@ -76,9 +76,8 @@ function portsOf(node: string, links: LinkPlan[]): PortConfig[] {
 }
 
 export function configureNode(node: NamedNode, plan: FabricPlan, files: FirmwareFiles, problems: Problems): NodeConfig {
-  const { name, board, firmware, memory: memoryBytes = DEFAULT_MEMORY } = node;
-  const load = (): Uint8Array => (firmware === undefined ? NO_BYTES : files.load(firmware, memoryBytes));
-  return {
+  const { name, board, script, tlbEntries, memory: memoryBytes = DEFAULT_MEMORY } = node;
+  const config: NodeConfig = {
     name,
     board,
     seed: plan.seed,
@@ -87,10 +86,14 @@ export function configureNode(node: NamedNode, plan: FabricPlan, files: Firmware
     id: node.id ?? largestId(plan.idBits),
     mhz: node.mhz ?? BOARD_CATALOG[board].defaultMhz ?? 0,
     memoryBytes,
-    firmware: problems.attempt(['nodes', node.key, 'firmware'], load) ?? NO_BYTES,
+    firmware: NO_BYTES,
     args: node.args ?? '',
     semihosting: node.semihosting ?? false,
     ports: portsOf(name, plan.links),
     flows: plan.flows.filter((flow) => flow.from.node === name || endsAt(flow, name)),
+    ...(script?.length && { script }),
+    ...(tlbEntries && { tlbEntries }),
   };
+  addImages(config, node, files, problems);
+  return config;
 }

@@ -53,10 +53,22 @@ function parseMemory(written: Written): number {
   return within(bytes, LIMITS.leastMemory, LIMITS.mostMemory, writeBytes);
 }
 
+const fileName = (what: string): z.ZodString => text(what).min(1, 'the file name is empty');
+
+const scriptStep = mapping({
+  waitFor: text('the text to wait for').default(''),
+  send: text('the text to type').default(''),
+}).refine(({ waitFor, send }) => waitFor + send !== '', 'give "waitFor", "send" or both');
+
 const node = mapping({
-  board: word('board', Object.keys(BOARD_CATALOG), ['mpc8641', 'mpc105', 'mpc505', 'external']),
+  board: word('board', Object.keys(BOARD_CATALOG), ['mpc105', 'mpc505', 'external']),
   id: integer(0).optional(),
-  firmware: text('a file name or builtin:NAME').min(1, 'the file name is empty').optional(),
+  firmware: fileName('a file name or builtin:NAME').optional(),
+  kernel: fileName('the name of a vmlinux or uImage file').optional(),
+  initrd: fileName('a file name').optional(),
+  dtb: fileName('the name of a compiled device tree').optional(),
+  script: list(scriptStep, LIMITS.inputs).optional(),
+  tlbEntries: numberAmong([8, 32]).optional(),
   mhz: number(1, LIMITS.mhz).optional(),
   memory: scalar('a size such as 64MiB', parseMemory).optional(),
   args: text('text')
@@ -68,10 +80,7 @@ const node = mapping({
   ...ENDPOINT_KEYS,
   cpu: notBuilt,
   cores: notBuilt,
-  initrd: notBuilt,
-  kernel: notBuilt,
   rom: notBuilt,
-  script: notBuilt,
 });
 
 const routes = z.union([z.string(), z.record(z.string(), z.unknown())], {

@@ -1,9 +1,12 @@
 // A loaded scenario as a file again, for a recording or a deployment.
 import { Document, isMap, isScalar, isSeq, visit } from 'yaml';
+import { copyName } from './copies.js';
+import { BUILTIN_PREFIX, IMAGE_KEYS, type ImageKey } from './firmware.js';
+import { imageOf } from './images.js';
 import type { Scenario } from './scenario.js';
 
-/** Given a firmware path as the scenario writes it, gives the one for the new file. */
-export type FirmwarePath = (written: string, node: string) => string;
+/** Given the path of firmware, a kernel, an initrd or a tree as the scenario writes it, gives the one for the new file. */
+export type FirmwarePath = (written: string, node: string, image: Uint8Array) => string;
 
 export interface WriteOptions {
   /** Top-level keys to replace. */
@@ -13,20 +16,22 @@ export interface WriteOptions {
   comment?: string;
 }
 
-type NodeEntries = Record<string, { firmware?: string }>;
+type NodeEntries = Record<string, Partial<Record<ImageKey | 'count', string>>>;
 
-function withFirmwarePaths(nodes: NodeEntries, firmwarePath: FirmwarePath): NodeEntries {
+function withFirmwarePaths({ source, nodes }: Scenario, firmwarePath: FirmwarePath): NodeEntries {
   return Object.fromEntries(
-    Object.entries(nodes).map(([name, node]) => {
-      const isFile = node.firmware !== undefined && !node.firmware.startsWith('builtin:');
-      return [name, isFile ? { ...node, firmware: firmwarePath(node.firmware!, name) } : node];
+    Object.entries(source.nodes as NodeEntries).map(([name, entry]) => {
+      const config = nodes.find((node) => node.name === (entry.count === undefined ? name : copyName(name, 0)))!;
+      const files = IMAGE_KEYS.filter((key) => entry[key]?.startsWith(BUILTIN_PREFIX) === false);
+      const paths = files.map((key): string[] => [key, firmwarePath(entry[key]!, name, imageOf(config, key))]);
+      return [name, { ...entry, ...Object.fromEntries(paths) } as NodeEntries[string]];
     }),
   );
 }
 
 export function writeScenario(scenario: Scenario, { changes, firmwarePath, comment }: WriteOptions = {}): string {
   const { source, name, plan } = scenario;
-  const nodes = firmwarePath ? withFirmwarePaths(source.nodes as NodeEntries, firmwarePath) : source.nodes;
+  const nodes = firmwarePath ? withFirmwarePaths(scenario, firmwarePath) : source.nodes;
   const data = Object.assign({ name, seed: plan.seed }, source, { seed: plan.seed, nodes }, changes);
   const document = new Document(data, { aliasDuplicateObjects: false });
   if (comment) document.commentBefore = ` ${comment}`;

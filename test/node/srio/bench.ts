@@ -79,7 +79,7 @@ export class Bench {
         writeBytes: (address, from) => fits(address, from) && Buffer.from(from).copy(ram, address) >= 0,
       },
       warn: (message) => warnings.push(message),
-      windowBase: WINDOW_BASE,
+      isWindow: (address) => address >= WINDOW_BASE && address < WINDOW_BASE + 2 ** 28,
       interrupts: Object.fromEntries(Object.keys(lines).map((name) => [name, (level) => (lines[name] = level)])),
       ...options,
     });
@@ -95,8 +95,8 @@ export class Bench {
       read,
       write,
       set: (offset, mask) => write(offset, read(offset) | mask),
-      load: (offset, size = 4) => this.settle(controller.windows.read(offset, size)),
-      store: (offset, value, size = 4) => this.settle(controller.windows.write(offset, size, value)),
+      load: (offset, size = 4) => this.settle(controller.windows.read(WINDOW_BASE + offset, size)),
+      store: (offset, value, size = 4) => this.settle(controller.windows.write(WINDOW_BASE + offset, size, value)),
     };
   }
 

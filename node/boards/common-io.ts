@@ -1,0 +1,82 @@
+// The devices that every board with a processor has, at the same physical addresses.
+import type { Board, BoardContext, Counter, Processor } from '../board.js';
+import { Cpm } from '../cpm/cpm.js';
+import type { SiuRequest } from '../cpm/interrupt-controller.js';
+import { IMMR_BASE } from '../cpu/cores/mpc850.js';
+import { DMA_BYTES, DmaEngine } from '../dma/engine.js';
+import type { DmaBus, InterruptLine } from '../memory/device.js';
+import { Mpc180, MPC180_BYTES } from '../mpc180/mpc180.js';
+import { SIU_BYTES } from '../siu/siu.js';
+import { SrioController, type SrioOptions } from '../srio/controller.js';
+
+export const INTERNAL_BYTES = 0x4000;
+export const MPC180_BASE = 0xe0000000;
+export const DMA_BASE = 0xf8021000;
+export const SRIO_REGISTERS = { base: 0xf80c0000, to: 0x20000 };
+export const SRIO_WINDOWS = { base: 0xc0000000, bytes: 0x10000000 };
+
+export interface IoWiring {
+  /** The clock of the CPM and the MPC180. */
+  readonly hertz: number;
+  /** By default the processor's RAM. */
+  readonly dma?: DmaBus;
+  readonly cpm: SiuRequest;
+  readonly mpc180: InterruptLine;
+  readonly srio: SrioOptions['interrupts'];
+  readonly dmaChannels: InterruptLine[];
+  /** Where the board's address decoding can be programmed: whether it sends an address to each of these now. */
+  readonly decodes?: Record<'rapidIo' | 'localBus', (address: number) => boolean>;
+}
+
+function isInFixedWindow(address: number): boolean {
+  return address >= SRIO_WINDOWS.base && address < SRIO_WINDOWS.base + SRIO_WINDOWS.bytes;
+}
+
+/** The board's own devices go on the bus first. Its console is SMC1, unless it replaces `type`. */
+export function addCommonIo(context: BoardContext, processor: Processor, wiring: IoWiring): Board {
+  const { config, clock } = context;
+  const { cpu, slices } = processor;
+  const { hertz, dma = slices.dma, decodes } = wiring;
+  const counter = (name: string): Counter => context.counter(name);
+  const warn = (message: string): void => cpu.warn(message);
+  const isWindow = decodes?.rapidIo ?? isInFixedWindow;
+
+  const cpm = new Cpm({
+    clock,
+    hertz,
+    dma,
+    interrupt: wiring.cpm,
+    warn,
+    counter,
+    writeConsole: (bytes) => context.writeConsole(bytes),
+    ethernet: context.ethernetConnector('eth'),
+  });
+  const mpc180 = new Mpc180({ clock: cpu.clock, hertz, interrupt: wiring.mpc180, warn, counter });
+  const srio = new SrioController({
+    clock,
+    connector: context.rapidIoConnector('srio'),
+    secondConnector: context.rapidIoConnector('srio2'),
+    id: config.id,
+    idBits: config.idBits,
+    dma,
+    warn,
+    isWindow,
+    interrupts: wiring.srio,
+  });
+  const dmaEngine = new DmaEngine({ clock, memory: dma, remote: srio.bursts, warn, interrupts: wiring.dmaChannels });
+
+  cpu.options.bus.map(
+    { name: 'MPC180', base: MPC180_BASE, to: MPC180_BYTES, device: mpc180, when: decodes?.localBus },
+    { name: 'CPM', base: IMMR_BASE, from: SIU_BYTES, to: INTERNAL_BYTES, device: cpm, when: decodes?.localBus },
+    { name: 'DMA engine', base: DMA_BASE, to: DMA_BYTES, device: dmaEngine },
+    { name: 'RapidIO controller', ...SRIO_REGISTERS, device: srio.registers },
+    { name: 'RapidIO window', base: 0, to: Infinity, device: srio.windows, when: isWindow },
+  );
+  return {
+    processor,
+    endpoint: srio.endpoint,
+    setStalled: (stalled) => srio.setStalled(stalled),
+    type: (bytes) => cpm.type(bytes),
+    idling: () => slices.idling(),
+  };
+}

@@ -1,0 +1,31 @@
+// The core and RAM of a board, with its firmware or kernel about to start.
+import type { BoardContext, Processor } from '../board.js';
+import { bootFirmware } from '../cpu/boot.js';
+import { CoreClock } from '../cpu/clock.js';
+import { Cpu } from '../cpu/cpu.js';
+import type { CoreDescription } from '../cpu/description.js';
+import { type Host, serveSystemCall } from '../cpu/semihosting.js';
+import { Slices } from '../cpu/slices.js';
+import { parseImage } from '../image/image.js';
+import { parseSymbols } from '../image/symbols.js';
+import { bootKernel, type BootPlan } from '../kernel/loader.js';
+import { Bus } from '../memory/bus.js';
+import { Ram } from '../memory/ram.js';
+
+export function buildProcessor(context: BoardContext, core: CoreDescription, kernel?: BootPlan): Processor {
+  const { config, clock } = context;
+  const host: Host = { write: (_fd, bytes) => context.writeConsole(bytes), exit: (code) => context.exit(code) };
+  const cpu = new Cpu({
+    core,
+    bus: new Bus(new Ram(config.memoryBytes)),
+    clock: new CoreClock(config.mhz * 1e6, clock.now),
+    instructions: context.counter('instructions'),
+    translateAfter: config.interprets ? Infinity : undefined,
+    symbols: () => parseSymbols(config.firmware),
+    warn: (topic, message) => context.warn(topic, message),
+    serveSystemCall: (caller) => config.semihosting && serveSystemCall(caller, host),
+  });
+  if (kernel) bootKernel(cpu, kernel);
+  else bootFirmware(cpu, parseImage(config.firmware), config.args);
+  return { cpu, slices: new Slices(cpu, clock) };
+}

@@ -1,0 +1,133 @@
+// What a boot loader does for a kernel. docs/linux.md has the layout.
+import type { NodeConfig } from '../../proto/wire/messages.js';
+import { InputError } from '../../sim/errors.js';
+import { hex } from '../../sim/registers.js';
+import type { Cpu } from '../cpu/cpu.js';
+import { alignDown, PAGE_BYTES } from '../cpu/mmu.js';
+import { MSR } from '../cpu/state.js';
+import { isElf } from '../image/elf.js';
+import { checkImage, type Image, parseImage } from '../image/image.js';
+import { endOf } from '../image/segments.js';
+import { cellsOf, childrenOf, type DeviceTree, encodeTree, everyNode, isNode } from './device-tree.js';
+import { parseTree, stringsOf, type TreeNode } from './device-tree.js';
+import type { Platform } from './platform.js';
+import { isUImage, parseUImage } from './uimage.js';
+
+export interface BootPlan {
+  /** The kernel, the initrd and the tree. */
+  readonly image: Image;
+  readonly tree: DeviceTree;
+  readonly treeAddress: number;
+}
+
+/** A kernel maps at least so much RAM for good. */
+const LOW_MEMORY_BYTES = 256 * 2 ** 20;
+const STACK_BYTES = 0x10000;
+/** A uImage does not say how many zeros follow it. */
+const UIMAGE_BSS_BYTES = 2 ** 20;
+const FIRST_FRAME_BYTES = 16;
+
+export function parseKernel(bytes: Uint8Array): Image {
+  if (isElf(bytes) || bytes.length === 0) return parseImage(bytes);
+  if (!isUImage(bytes)) throw new InputError('the kernel is neither an ELF file (vmlinux) nor a uImage');
+  const { load, entry, data } = parseUImage(bytes, 'kernel');
+  return checkImage({ entry, segments: [{ address: load, data, size: data.length + UIMAGE_BSS_BYTES }] });
+}
+
+export function parseInitrd(bytes: Uint8Array): Uint8Array {
+  return isUImage(bytes) ? parseUImage(bytes, 'ramdisk').data : bytes;
+}
+
+/** Linux finds no platform for a tree that it does not know, and stops before it has a console. */
+function checkPlatform(kernel: Image, root: TreeNode, board: string): void {
+  const has = (text: string): boolean =>
+    kernel.segments.some(({ data }) => Buffer.from(data.buffer, data.byteOffset, data.length).includes(text));
+  const names = stringsOf(root, 'compatible');
+  if (!has('Linux version ') || names.some(has)) return;
+  throw new InputError(
+    `this Linux was not built for board ${board}: it does not know "${names[0]}". For another platform, give its "dtb"`,
+  );
+}
+
+const isOfType = (type: string) => (node: TreeNode) => stringsOf(node, 'device_type').includes(type);
+
+/** With the wrong address a kernel would fail before it has a console. */
+function checkRegisters(root: TreeNode, { registersAt }: Platform, board: string): void {
+  const soc = childrenOf(root).find(isOfType('soc')) ?? {};
+  const [[ownCells = 2], [rootCells = 2]] = [cellsOf(soc, '#address-cells'), cellsOf(root, '#address-cells')];
+  const address = cellsOf(soc, 'ranges').at(ownCells + rootCells - 1) ?? registersAt;
+  if (address === registersAt) return;
+  throw new InputError(
+    `its dtb puts the "soc" node at ${hex(address)}, but board ${board} has it at ${hex(registersAt)}`,
+  );
+}
+
+function child(parent: TreeNode, name: string): TreeNode {
+  const found = parent[name];
+  return isNode(found) ? found : (parent[name] = {});
+}
+
+/** As U-Boot does, gives a tree the board's memory, and the clocks that it leaves out or at 0. */
+function fixUp(given: TreeNode, own: TreeNode, memoryBytes: number): void {
+  const inCells = (value: number, count: number): number[] => (count === 2 ? [0, value] : [value]);
+  const [[addressCells = 2], [sizeCells = 1]] = [cellsOf(given, '#address-cells'), cellsOf(given, '#size-cells')];
+  Object.assign(childrenOf(given).find(isOfType('memory')) ?? child(given, 'memory'), {
+    device_type: 'memory',
+    reg: [...inCells(0, addressCells), ...inCells(memoryBytes, sizeCells)],
+  });
+  for (const model of everyNode(own).filter((node) => node['clock-frequency'])) {
+    const [compatible] = stringsOf(model, 'compatible');
+    const isAlike = compatible
+      ? (node: TreeNode) => stringsOf(node, 'compatible').includes(compatible)
+      : isOfType('cpu');
+    for (const node of everyNode(given).filter(isAlike)) {
+      for (const name of ['clock-frequency', 'timebase-frequency', 'bus-frequency']) {
+        if (!cellsOf(node, name).some(Boolean)) node[name] = model[name];
+      }
+    }
+  }
+}
+
+/** `config.firmware` is the kernel. */
+export function planBoot(config: NodeConfig, platform: Platform): BootPlan {
+  const { memoryBytes, args } = config;
+  const { dtb } = config.kernel!;
+  const [kernel, initrd] = [parseKernel(config.firmware), parseInitrd(config.kernel!.initrd)];
+  const own = platform.describe(config);
+  const tree = dtb.length > 0 ? parseTree(dtb) : { root: own };
+  if (dtb.length > 0) {
+    checkRegisters(tree.root, platform, config.board);
+    fixUp(tree.root, own, memoryBytes);
+  } else checkPlatform(kernel, own, config.board);
+
+  const initrdAddress = alignDown(Math.min(memoryBytes, LOW_MEMORY_BYTES) - initrd.length, PAGE_BYTES);
+  const chosen = child(tree.root, 'chosen');
+  if (args) chosen.bootargs = args;
+  if (initrd.length > 0) {
+    Object.assign(chosen, { 'linux,initrd-start': initrdAddress, 'linux,initrd-end': initrdAddress + initrd.length });
+  }
+  const blob = encodeTree(tree);
+  const treeAddress = alignDown(Math.min(initrdAddress, platform.earlyBytes) - blob.length, PAGE_BYTES);
+  if (endOf(kernel) > treeAddress - STACK_BYTES) {
+    const room = `the tree and ${initrd.length} bytes of initrd leave it ${hex(Math.max(treeAddress - STACK_BYTES, 0))}`;
+    throw new InputError(
+      `the kernel does not fit in memory: it ends at ${hex(endOf(kernel))}, but of ${hex(memoryBytes)} bytes of RAM ${room}`,
+    );
+  }
+  const segments = [
+    ...kernel.segments,
+    { address: treeAddress, data: blob, size: blob.length },
+    { address: initrdAddress, data: initrd, size: initrd.length },
+  ];
+  return { image: { entry: kernel.entry, segments }, tree, treeAddress };
+}
+
+/** r3 points at the tree, and the stack lies below it. */
+export function bootKernel(cpu: Cpu, { image, treeAddress }: BootPlan): void {
+  cpu.ram.load(image);
+  cpu.registers[3] = treeAddress;
+  cpu.registers[1] = treeAddress - FIRST_FRAME_BYTES;
+  cpu.core.boot?.(cpu);
+  cpu.setMsr(MSR.ME);
+  cpu.pc = image.entry;
+}
