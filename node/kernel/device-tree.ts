@@ -91,8 +91,12 @@ export function encodeTree({ root, reservations = new Uint8Array(0) }: DeviceTre
   return Buffer.concat([header, reservations, Buffer.alloc(RESERVATION_BYTES), structure, strings]);
 }
 
+export function isTree(bytes: Uint8Array): boolean {
+  return bytes.length >= 4 && readUint32(bytes, 0) === MAGIC;
+}
+
 function checkHeader(bytes: Buffer): void {
-  if (bytes.length < 4 || readUint32(bytes, 0) !== MAGIC) {
+  if (!isTree(bytes)) {
     const cure = bytes.includes('/dts-v1/') ? ': it is source, which "dtc -O dtb" compiles' : '';
     throw new InputError(`the file is not a flattened device tree${cure}`);
   }

@@ -1,4 +1,4 @@
-// What a boot loader does for a kernel. docs/linux.md has the layout.
+// What a boot loader does for a kernel. docs/mpc8641-board.md has the layout.
 import type { NodeConfig } from '../../proto/wire/messages.js';
 import { InputError } from '../../sim/errors.js';
 import { hex } from '../../sim/registers.js';
@@ -9,9 +9,9 @@ import { isElf } from '../image/elf.js';
 import { checkImage, type Image, parseImage } from '../image/image.js';
 import { endOf } from '../image/segments.js';
 import { cellsOf, childrenOf, type DeviceTree, encodeTree, everyNode, isNode } from './device-tree.js';
-import { parseTree, stringsOf, type TreeNode } from './device-tree.js';
+import { isTree, parseTree, stringsOf, type TreeNode } from './device-tree.js';
 import type { Platform } from './platform.js';
-import { isUImage, parseUImage } from './uimage.js';
+import { isUImage, parseUImage, type UImage } from './uimage.js';
 
 export interface BootPlan {
   /** The kernel, the initrd and the tree. */
@@ -23,15 +23,27 @@ export interface BootPlan {
 /** A kernel maps at least so much RAM for good. */
 const LOW_MEMORY_BYTES = 256 * 2 ** 20;
 const STACK_BYTES = 0x10000;
-/** A uImage does not say how many zeros follow it. */
-const UIMAGE_BSS_BYTES = 2 ** 20;
+/** Only an ELF file says how many zeros follow it. */
+const UNKNOWN_BSS_BYTES = 2 ** 20;
 const FIRST_FRAME_BYTES = 16;
+const LINUX_BANNER = 'Linux version ';
+const CLOCKS = ['clock-frequency', 'timebase-frequency', 'bus-frequency'];
+
+function holdsText(bytes: Uint8Array, text: string): boolean {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).includes(text);
+}
+
+/** A flat image has no header, so only Linux's banner tells it from any other file. */
+function parseFlat(data: Uint8Array): UImage {
+  if (isTree(data)) throw new InputError('the kernel is a device tree or a FIT image; give vmlinux or a legacy uImage');
+  if (holdsText(data, LINUX_BANNER)) return { load: 0, entry: 0, data };
+  throw new InputError('the kernel is not an ELF file (vmlinux), a uImage or a flat image of Linux');
+}
 
 export function parseKernel(bytes: Uint8Array): Image {
   if (isElf(bytes) || bytes.length === 0) return parseImage(bytes);
-  if (!isUImage(bytes)) throw new InputError('the kernel is neither an ELF file (vmlinux) nor a uImage');
-  const { load, entry, data } = parseUImage(bytes, 'kernel');
-  return checkImage({ entry, segments: [{ address: load, data, size: data.length + UIMAGE_BSS_BYTES }] });
+  const { load, entry, data } = isUImage(bytes) ? parseUImage(bytes, 'kernel') : parseFlat(bytes);
+  return checkImage({ entry, segments: [{ address: load, data, size: data.length + UNKNOWN_BSS_BYTES }] });
 }
 
 export function parseInitrd(bytes: Uint8Array): Uint8Array {
@@ -40,10 +52,9 @@ export function parseInitrd(bytes: Uint8Array): Uint8Array {
 
 /** Linux finds no platform for a tree that it does not know, and stops before it has a console. */
 function checkPlatform(kernel: Image, root: TreeNode, board: string): void {
-  const has = (text: string): boolean =>
-    kernel.segments.some(({ data }) => Buffer.from(data.buffer, data.byteOffset, data.length).includes(text));
+  const has = (text: string): boolean => kernel.segments.some(({ data }) => holdsText(data, text));
   const names = stringsOf(root, 'compatible');
-  if (!has('Linux version ') || names.some(has)) return;
+  if (!has(LINUX_BANNER) || names.some(has)) return;
   throw new InputError(
     `this Linux was not built for board ${board}: it does not know "${names[0]}". For another platform, give its "dtb"`,
   );
@@ -67,6 +78,12 @@ function child(parent: TreeNode, name: string): TreeNode {
   return isNode(found) ? found : (parent[name] = {});
 }
 
+function isSameDevice(node: TreeNode, model: TreeNode): boolean {
+  const shares = (name: string): boolean =>
+    stringsOf(model, name).some((text) => text !== 'simple-bus' && stringsOf(node, name).includes(text));
+  return shares('device_type') || shares('compatible');
+}
+
 /** As U-Boot does, gives a tree the board's memory, and the clocks that it leaves out or at 0. */
 function fixUp(given: TreeNode, own: TreeNode, memoryBytes: number): void {
   const inCells = (value: number, count: number): number[] => (count === 2 ? [0, value] : [value]);
@@ -75,15 +92,9 @@ function fixUp(given: TreeNode, own: TreeNode, memoryBytes: number): void {
     device_type: 'memory',
     reg: [...inCells(0, addressCells), ...inCells(memoryBytes, sizeCells)],
   });
-  for (const model of everyNode(own).filter((node) => node['clock-frequency'])) {
-    const [compatible] = stringsOf(model, 'compatible');
-    const isAlike = compatible
-      ? (node: TreeNode) => stringsOf(node, 'compatible').includes(compatible)
-      : isOfType('cpu');
-    for (const node of everyNode(given).filter(isAlike)) {
-      for (const name of ['clock-frequency', 'timebase-frequency', 'bus-frequency']) {
-        if (!cellsOf(node, name).some(Boolean)) node[name] = model[name];
-      }
+  for (const model of everyNode(own)) {
+    for (const node of everyNode(given).filter((candidate) => isSameDevice(candidate, model))) {
+      for (const name of CLOCKS) if (model[name] && !cellsOf(node, name).some(Boolean)) node[name] = model[name];
     }
   }
 }
@@ -118,7 +129,7 @@ export function planBoot(config: NodeConfig, platform: Platform): BootPlan {
     ...kernel.segments,
     { address: treeAddress, data: blob, size: blob.length },
     { address: initrdAddress, data: initrd, size: initrd.length },
-  ];
+  ].filter(({ size }) => size > 0);
   return { image: { entry: kernel.entry, segments }, tree, treeAddress };
 }
 

@@ -36,11 +36,14 @@ export class LocalAccess {
     this.windows = Array.from({ length: LOCAL_ACCESS_WINDOWS }, (_, index) => this.registers.add(table, 0x20 * index));
   }
 
-  /** Takes the first free window, as a boot loader does. Its size is rounded up to a power of two. */
+  /** Takes the first free window, as a boot loader does. It is the smallest that holds the range. */
   open(target: Target, { base, bytes }: Range): void {
     const window = this.windows.find((candidate) => !candidate.LAWAR.has(LAWAR.EN))!;
-    window.LAWBAR.value = Math.floor(base / PAGE_BYTES);
-    window.LAWAR.value = LAWAR.EN + (target << 20) + Math.ceil(Math.log2(Math.max(bytes, PAGE_BYTES))) - 1;
+    let size = PAGE_BYTES;
+    // A window is aligned to its size.
+    while ((base % size) + bytes > size) size *= 2;
+    window.LAWBAR.value = (base - (base % size)) / PAGE_BYTES;
+    window.LAWAR.value = LAWAR.EN + (target << 20) + Math.log2(size) - 1;
   }
 
   /** CCSR comes before every window, and a window before those with higher numbers. */
