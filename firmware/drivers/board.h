@@ -1,4 +1,4 @@
-/* Where the mpc850 board has its devices, and how their interrupts are wired. */
+/* Where every board has its devices, and the names of their interrupts. */
 #ifndef BOARD_H
 #define BOARD_H
 
@@ -8,10 +8,15 @@
 #define SRIO_BASE 0xF80C0000u
 #define IMMR_BASE 0xFA200000u /* the MPC850's internal registers and CPM */
 
+/* The mpc850 board's clocks. Another board defines those that differ in its board.mk. */
+#ifndef CLOCK_HZ
 #define CLOCK_HZ 50000000u
+#endif
+#ifndef TIME_BASE_HZ
 #define TIME_BASE_HZ (CLOCK_HZ / 16) /* also the decrementer's rate */
+#endif
 
-/* The SIU's IRQ pins. */
+/* The SIU's IRQ pins. Another board's siu.c maps them to its own interrupt controller. */
 #define IRQ_MPC180 1
 #define IRQ_SRIO_MESSAGE_OUT 2
 #define IRQ_SRIO_MESSAGE_IN 3

@@ -1,4 +1,4 @@
-/* Time and sleep, from the MPC850's system interface unit. */
+/* Time and sleep, from the MPC850's system interface unit or what another board has in its place. */
 #ifndef SIU_H
 #define SIU_H
 

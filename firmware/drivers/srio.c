@@ -248,7 +248,7 @@ void srio_maintenance_write(uint16_t to, uint8_t hops, uint32_t offset, uint32_t
 #define OWN_PORT (-1)
 #define UNKNOWN_PORT (-2)
 #define ANY_ID 0xFFFF /* with a hop count of 0, it reaches the partner */
-#define POLLS 1000 /* over 100 us at 50 MHz */
+#define POLLS (CLOCK_HZ / 50000) /* over 100 us */
 
 static int partner_port = UNKNOWN_PORT;
 

@@ -1,4 +1,4 @@
-/* The console: SMC1 as a UART, with 8 data bits and no parity. Received bytes raise a CPM interrupt. */
+/* The console: SMC1 or the board's own UART, with 8 data bits and no parity. Received bytes interrupt as the CPM does. */
 #ifndef UART_H
 #define UART_H
 

@@ -10,6 +10,7 @@ import { CCSR_BASE, CCSR_BYTES, LOCAL_ACCESS_BYTES, LocalAccess, Target } from '
 import { Mpic, MPIC_BYTES } from '../mpc8641/mpic.js';
 import { Uart, UART_BYTES } from '../mpc8641/uart.js';
 import { addCommonIo, INTERNAL_BYTES, type IoWiring, MPC180_BASE, SRIO_WINDOWS } from './common-io.js';
+import { companionRegisters } from './companion.js';
 import { DIVIDER, IRQ, OFFSET } from './mpc8641-layout.js';
 import { MPC8641_PLATFORM, rapidIoRangesOf } from './mpc8641-tree.js';
 import { buildProcessor } from './processor.js';
@@ -43,7 +44,10 @@ export function buildMpc8641(context: BoardContext): Board {
         clock,
         hertz: hertz / DIVIDER.bus,
         interrupt: line(source),
-        send: (character) => index === 0 && context.writeConsole(Uint8Array.of(character)),
+        send: (character) =>
+          index === 0
+            ? context.writeConsole(Uint8Array.of(character))
+            : cpu.warn('UART 1 sends to nothing: the console is UART 0'),
         awaitsRts: kernel !== undefined,
       }),
   );
@@ -56,6 +60,8 @@ export function buildMpc8641(context: BoardContext): Board {
   inCcsr('local access', 0, LOCAL_ACCESS_BYTES, windows.registers);
   inCcsr('global utilities', OFFSET.globalUtilities, GLOBAL_UTILITIES_BYTES, utilities);
 
+  const localBus = (address: number): boolean => windows.targetOf(address) === Target.localBus;
+  bus.map(companionRegisters(localBus));
   const cpmLine = line(IRQ.cpm);
   const srioLines = Object.entries(IRQ.srio).map(([name, source]) => [name, line(source)]);
   const board = addCommonIo(context, processor, {
@@ -66,7 +72,7 @@ export function buildMpc8641(context: BoardContext): Board {
     dmaChannels: IRQ.dma.map(line),
     decodes: {
       rapidIo: (address) => windows.targetOf(address) === Target.rapidIo,
-      localBus: (address) => windows.targetOf(address) === Target.localBus,
+      localBus,
     },
   });
   inCcsr('CCSR', 0, CCSR_BYTES, NOT_MODELLED);

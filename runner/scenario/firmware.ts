@@ -14,11 +14,12 @@ export type ImageKey = (typeof IMAGE_KEYS)[number];
 
 const LINUX_IMAGE = /^(mpc850\.vmlinux|mpc8641\.vmlinux|initramfs\.cpio)$/;
 
-function builtinPath(name: string, key: ImageKey): string {
+function builtinPath(name: string, key: ImageKey, board: string): string {
   if (key !== 'firmware') throw new InputError(`there is no built-in ${key}; name a file`);
-  const folder = packagePath('firmware/images');
+  const folder = packagePath(board === 'mpc850' ? 'firmware/images' : `firmware/images/${board}`);
   const files = existsSync(folder) ? readdirSync(folder).filter((file) => file.endsWith('.elf')) : [];
   const names = files.map((file) => basename(file, '.elf')).sort();
+  if (names.length === 0) throw new InputError(`board ${board} has no built-in firmware; name a file`);
   if (!names.includes(name)) throw new InputError(unknown('built-in firmware', name, names));
   return join(folder, `${name}.elf`);
 }
@@ -41,9 +42,11 @@ export class FirmwareFiles {
     return path !== undefined && isElf(firmware) && imageNameOf(path) === basename(path) ? path : undefined;
   }
 
-  load(written: string, key: ImageKey): Uint8Array {
+  load(written: string, key: ImageKey, board: string): Uint8Array {
     const isBuiltin = written.startsWith(BUILTIN_PREFIX);
-    const path = isBuiltin ? builtinPath(written.slice(BUILTIN_PREFIX.length), key) : resolve(this.folder, written);
+    const path = isBuiltin
+      ? builtinPath(written.slice(BUILTIN_PREFIX.length), key, board)
+      : resolve(this.folder, written);
     if (LINUX_IMAGE.test(basename(path)) && !existsSync(path)) {
       throw new InputError(`${path}: no such file; "npm run linux" makes it, in riolab's firmware/linux/out`);
     }

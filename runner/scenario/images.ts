@@ -28,7 +28,7 @@ export function addImages(config: NodeConfig, node: NamedNode, files: FirmwareFi
   const load = (key: ImageKey): Uint8Array | undefined =>
     problems.attempt(['nodes', node.key, key], () => {
       if (node[key] === undefined) return NO_BYTES;
-      const bytes = files.load(node[key], key);
+      const bytes = files.load(node[key], key, node.board);
       CHECKS[key](bytes, config.memoryBytes);
       return bytes;
     });

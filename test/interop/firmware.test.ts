@@ -5,6 +5,11 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { needTool, ROOT } from '../support/needs.js';
 
+const imagesIn = (folder) =>
+  readdirSync(folder, { recursive: true })
+    .filter((name) => name.endsWith('.elf'))
+    .sort();
+
 test('the committed images are what their sources build to', (context) => {
   needTool(context, 'powerpc-linux-gnu-gcc');
   const make = needTool(context, 'make');
@@ -14,8 +19,8 @@ test('the committed images are what their sources build to', (context) => {
 
   execFileSync(make, ['-C', join(ROOT, 'firmware'), `BUILD=${join(folder, 'build')}`, `IMAGES=${rebuilt}`]);
 
-  expect(readdirSync(rebuilt)).toEqual(readdirSync(committed));
-  for (const name of readdirSync(rebuilt)) {
+  expect(imagesIn(rebuilt)).toEqual(imagesIn(committed));
+  for (const name of imagesIn(rebuilt)) {
     const same = readFileSync(join(rebuilt, name)).equals(readFileSync(join(committed, name)));
     expect(same, `${name} is stale, or was built by another GCC: run \`npm run firmware\``).toBe(true);
   }
@@ -24,7 +29,7 @@ test('the committed images are what their sources build to', (context) => {
 test('the debug information names every folder by a relative path', (context) => {
   const readelf = needTool(context, 'powerpc-linux-gnu-readelf');
   const folder = join(ROOT, 'firmware', 'images');
-  for (const name of readdirSync(folder)) {
+  for (const name of imagesIn(folder)) {
     const paths = execFileSync(readelf, ['-p', '.debug_line_str', '-p', '.debug_str', join(folder, name)]).toString();
     expect(paths).toMatch(/\] +firmware$/m);
     expect(paths).not.toMatch(/\] +\//);

@@ -9,7 +9,7 @@ import { needTool, ROOT } from '../../support/needs.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'riolab-srio-'));
 afterAll(() => rmSync(folder, { recursive: true }));
-let image;
+let images;
 
 function build(context) {
   needTool(context, 'powerpc-linux-gnu-gcc');
@@ -20,7 +20,7 @@ function build(context) {
   mkdirSync(join(folder, 'check'));
   copyFileSync(join(import.meta.dirname, 'driver-check.c'), join(folder, 'check', 'main.c'));
   execFileSync(make, ['-C', folder]);
-  return join(folder, 'images', 'check.elf');
+  return { mpc850: join(folder, 'images/check.elf'), mpc8641: join(folder, 'images/mpc8641/check.elf') };
 }
 
 const DIRECT = { links: { cable: { ends: ['a.srio', 'b.srio'] } } };
@@ -34,10 +34,11 @@ test.for([
   { when: 'a board on a switch is reset', wiring: STAR, args: ['1', '1'], faults: [reset({ node: 'b' })] },
   { when: 'the switch is reset', wiring: STAR, args: ['1', '1'], faults: [reset({ switch: 'rio' })] },
   { when: 'both are reset and know their ports', wiring: STAR, args: ['10', '11'], faults: BOTH },
-])('every service works in the end when $when', async ({ wiring, args, faults }, context) => {
-  image ??= build(context);
-  const board = (id) => ({ board: 'mpc850', id, firmware: image, args: args[id - 1] });
-  const scenario = { duration: '35ms', nodes: { a: board(1), b: board(2) }, faults, ...wiring };
+  { when: 'an mpc8641 is reset with its partner', wiring: STAR, args: ['10', '11'], faults: BOTH, first: 'mpc8641' },
+])('every service works in the end when $when', async ({ wiring, args, faults, first = 'mpc850' }, context) => {
+  images ??= build(context);
+  const board = (id, board) => ({ board, id, firmware: images[board], args: args[id - 1] });
+  const scenario = { duration: '35ms', nodes: { a: board(1, first), b: board(2, 'mpc850') }, faults, ...wiring };
   const { nodes, links } = await runScenario(parseScenario(JSON.stringify(scenario)));
   expect(nodes.a.console.split('\n').at(-2)).toBe('id 2, page 2 20, bell 2 102, message 2, dma 1100');
   expect(nodes.b.console.split('\n').at(-2)).toBe('id 1, page 1 10, bell 1 101, message 1, dma 2200');

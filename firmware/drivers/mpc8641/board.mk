@@ -1,0 +1,1 @@
+BOARD_FLAGS := -mcpu=7450 -mno-altivec -DCLOCK_HZ=400000000u
