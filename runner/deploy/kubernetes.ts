@@ -4,7 +4,8 @@ import { InputError } from '../../sim/errors.js';
 import { DEFAULT_PORT } from '../addresses.js';
 import { KIB, MIB } from '../scenario/limits.js';
 import type { Scenario } from '../scenario/scenario.js';
-import { HEALTH_COMMAND, USER_ID } from './container/layout.js';
+import { HEALTH_COMMAND, JOIN_COMMAND, USER_ID } from './container/layout.js';
+import { cutIntoParts } from './parts.js';
 import {
   fabricArguments,
   type Files,
@@ -31,7 +32,7 @@ export interface KubernetesOptions extends StackOptions {
 interface Workload {
   name: string;
   userId: number;
-  container: object;
+  container: { image: string; [field: string]: unknown };
   /** What a Service of the same name leads to. */
   port?: number;
   /** By where they are mounted. */
@@ -47,13 +48,30 @@ interface Manifest {
   [field: string]: unknown;
 }
 
+/** A folder as a pod gets it. */
+interface Volume {
+  name: string;
+  mountPath: string;
+  source: object;
+  configMaps: Manifest[];
+  /** The volume from which an init container fills this one. */
+  parts?: Volume;
+}
+
 const CONFIG_MAP_BYTES = MIB;
+/** Leaves room for the part's name. */
+const PART_BYTES = CONFIG_MAP_BYTES - KIB;
+/** The cluster's database holds them all. */
+const MOST_PARTS_BYTES = 32 * MIB;
 const LONGEST_LABEL = 63;
 const SECRET = { name: 'riolab-token', key: 'token' };
 /** What a node's process needs besides its board's RAM. */
 const PROCESS_MIB = 128;
+const UNPRIVILEGED = { allowPrivilegeEscalation: false, capabilities: { drop: ['ALL'] } };
 
 const requests = (cpu: string, mib: number): object => ({ requests: { cpu, memory: `${mib}Mi` } });
+const bytesOf = (files: Files): number => [...files].reduce((sum, [name, { length }]) => sum + name.length + length, 0);
+const readOnlyMount = ({ name, mountPath }: Volume): object => ({ name, mountPath, readOnly: true });
 const keyOf = (path: string): string => path.replaceAll('/', '_');
 
 function namespaceOf({ name }: Scenario, given: string | undefined): string {
@@ -67,15 +85,6 @@ function namespaceOf({ name }: Scenario, given: string | undefined): string {
   return given;
 }
 
-function checkFitsConfigMap(files: Files): Files {
-  const bytes = [...files].reduce((sum, [name, { length }]) => sum + name.length + length, 0);
-  if (bytes <= CONFIG_MAP_BYTES) return files;
-  throw new InputError(
-    `the scenario and its firmware take ${Math.ceil(bytes / KIB)} KiB, and a ConfigMap holds ` +
-      `${CONFIG_MAP_BYTES / KIB} KiB: strip the firmware of its debugging sections, or use riolab compose`,
-  );
-}
-
 function configMap(name: string, files: Files): Manifest {
   const [data, binaryData]: Record<string, string>[] = [{}, {}];
   for (const [path, contents] of files) {
@@ -84,6 +93,35 @@ function configMap(name: string, files: Files): Manifest {
     else binaryData[keyOf(path)] = contents.toString('base64');
   }
   return { apiVersion: 'v1', kind: 'ConfigMap', metadata: { name }, data, binaryData };
+}
+
+function volumeOf(name: string, mountPath: string, files: Files): Volume {
+  if (bytesOf(files) <= CONFIG_MAP_BYTES) {
+    const items = [...files.keys()].map((path) => ({ key: keyOf(path), path }));
+    return { name, mountPath, source: { configMap: { name, items } }, configMaps: [configMap(name, files)] };
+  }
+  const pieces = cutIntoParts(files, PART_BYTES);
+  if (bytesOf(pieces) > MOST_PARTS_BYTES) {
+    throw new InputError(
+      `the scenario and its images take ${Math.ceil(bytesOf(pieces) / MIB)} MiB compressed, and its ConfigMaps may hold ` +
+        `${MOST_PARTS_BYTES / MIB} MiB: strip the images of their debugging sections, or use riolab compose`,
+    );
+  }
+  const configMaps = [...pieces].map((piece, index) => configMap(`${name}-${index}`, new Map([piece])));
+  const source = { projected: { sources: configMaps.map(({ metadata }) => ({ configMap: { name: metadata.name } })) } };
+  const parts = { name: `${name}-parts`, mountPath: `${mountPath}-parts`, source, configMaps };
+  return { name, mountPath, source: { emptyDir: {} }, configMaps: [], parts };
+}
+
+function joiner({ name, mountPath }: Volume, parts: Volume, image: string): object {
+  return {
+    name: `join-${name}`,
+    image,
+    command: [...JOIN_COMMAND, parts.mountPath, mountPath],
+    resources: requests('100m', 256),
+    securityContext: UNPRIVILEGED,
+    volumeMounts: [readOnlyMount(parts), { name, mountPath }],
+  };
 }
 
 function riolabWorkloads(scenario: Scenario, options: KubernetesOptions): Workload[] {
@@ -98,7 +136,7 @@ function riolabWorkloads(scenario: Scenario, options: KubernetesOptions): Worklo
     userId: USER_ID,
     port: DEFAULT_PORT,
     job: finite ? 'Never' : undefined,
-    folders: { [SCENARIO_FOLDER]: checkFitsConfigMap(scenarioFiles(scenario)) },
+    folders: { [SCENARIO_FOLDER]: scenarioFiles(scenario) },
     container: {
       ...riolab,
       args: fabricArguments(options),
@@ -135,10 +173,12 @@ function monitorWorkload({ name, image, port, readyPath, userId, environment = {
 function manifestsOf({ name, userId, container, port, folders = {}, job }: Workload, token: string): Manifest[] {
   const labels = { 'app.kubernetes.io/part-of': 'riolab', 'app.kubernetes.io/name': name };
   const metadata = { name, labels };
-  const mounts = Object.entries(folders).map(([mountPath, files]) => {
-    return { name: `${name}-${mountPath.split('/').at(-1)}`, mountPath, files };
-  });
-  const configMaps = mounts.map(({ name, files }) => configMap(name, files));
+  const mounts = Object.entries(folders).map(([path, files]) =>
+    volumeOf(`${name}-${path.split('/').at(-1)}`, path, files),
+  );
+  const volumes = mounts.flatMap((volume) => (volume.parts ? [volume, volume.parts] : volume));
+  const joiners = mounts.flatMap((volume) => (volume.parts ? joiner(volume, volume.parts, container.image) : []));
+  const configMaps = volumes.flatMap((volume) => volume.configMaps);
   // A pod reads these once, so it has to be replaced when they change.
   const inputs = createHash('sha256').update(JSON.stringify([configMaps, token]));
   const template = {
@@ -149,18 +189,17 @@ function manifestsOf({ name, userId, container, port, folders = {}, job }: Workl
       enableServiceLinks: false,
       automountServiceAccountToken: false,
       securityContext: { runAsNonRoot: true, runAsUser: userId, seccompProfile: { type: 'RuntimeDefault' } },
+      initContainers: joiners.length > 0 ? joiners : undefined,
       containers: [
         {
           name,
           ...container,
           ports: port && [{ containerPort: port }],
-          securityContext: { allowPrivilegeEscalation: false, capabilities: { drop: ['ALL'] } },
-          volumeMounts: mounts.map(({ name, mountPath }) => ({ name, mountPath, readOnly: true })),
+          securityContext: UNPRIVILEGED,
+          volumeMounts: mounts.map(readOnlyMount),
         },
       ],
-      volumes: mounts.map(({ name, files }) => {
-        return { name, configMap: { name, items: [...files.keys()].map((path) => ({ key: keyOf(path), path })) } };
-      }),
+      volumes: volumes.map(({ name, source }) => ({ name, ...source })),
     },
   };
   // The fabric refuses a second node of one name, so the old pod goes before the new one comes.

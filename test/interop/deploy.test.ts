@@ -7,6 +7,7 @@ import * as core from 'kubernetes-models/v1';
 import { expect, test } from 'vitest';
 import { parse, parseAllDocuments } from 'yaml';
 import { awkwardScenario, SERVICES } from '../runner/deploy/awkward.js';
+import { kernelScenario } from '../runner/scenario/kernels.js';
 import { riolab, scratchFolder, startProgram } from '../support/commands.js';
 import { needTool, ROOT } from '../support/needs.js';
 import { run } from '../support/scenarios.js';
@@ -41,6 +42,7 @@ test('docker-compose reads awkward names and paths as text', async (context) => 
 test.for([
   { scenario: 'an endless scenario', file: () => CLUSTER, controller: 'Deployment' },
   { scenario: 'a finite one with awkward names', file: awkwardScenario, controller: 'Job' },
+  { scenario: 'one with a kernel', file: () => kernelScenario(2 ** 21), controller: 'Job' },
 ])('kubernetes-models accepts the manifests of $scenario', async ({ file, controller }) => {
   const { stdout } = await riolab(['kubernetes', file(), '--linger']);
   const manifests = parseAllDocuments(stdout, { version: '1.1' }).map((document) => document.toJS());

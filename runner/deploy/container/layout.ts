@@ -6,3 +6,4 @@ export const STATE_FOLDER = '/var/lib/riolab';
 export const TOKEN_FILE = `${STATE_FOLDER}/token`;
 export const HEALTH_COMMAND = ['node', '/app/dist/runner/deploy/container/health.js'];
 export const SETUP_COMMAND = ['node', '/app/dist/runner/deploy/container/setup.js'];
+export const JOIN_COMMAND = ['node', '/app/dist/runner/deploy/container/join.js'];

@@ -58,10 +58,14 @@ test('the ConfigMap unpacks to the scenario and its firmware', () => {
   expect([args, readFileSync(HELLO).equals(firmware)]).toEqual([TEXT, true]);
 });
 
-test('firmware that overflows a ConfigMap is refused', () => {
+// test/interop/kernel-files.test.ts runs the init container's command.
+test.each([
+  { padding: 0, joiners: undefined },
+  { padding: 2 ** 20, joiners: 1 },
+])('only firmware that overflows a ConfigMap needs an init container: $padding', ({ padding, joiners }) => {
   const file = awkwardScenario();
-  appendFileSync(join(dirname(file), FIRMWARE), Buffer.alloc(2 ** 20));
-  expect(() => manifestsOf(file)).toThrow(/take 10\d\d KiB, and a ConfigMap holds 1024 KiB/);
+  appendFileSync(join(dirname(file), FIRMWARE), Buffer.alloc(padding));
+  expect(find(manifestsOf(file), 'Job', 'fabric').spec.template.spec.initContainers?.length).toBe(joiners);
 });
 
 test("the namespace is made from the title, unless it is the user's own", () => {
