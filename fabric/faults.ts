@@ -5,8 +5,9 @@ import { type Alarm, Phase, Scheduler } from '../sim/scheduler.js';
 import { NEVER, type Ticks } from '../sim/time.js';
 import type { Link } from './link.js';
 import type { Undo } from './links/channel.js';
+import { drawFlips } from './memory-fault.js';
 import type { NodeProxy } from './node-proxy.js';
-import type { Fault, LinkFault } from './plan.js';
+import type { Fault, LinkFault, MemoryFault } from './plan.js';
 import type { SwitchSlot } from './switches/switch-slot.js';
 
 export interface FaultTargets {
@@ -16,7 +17,12 @@ export interface FaultTargets {
 }
 
 /** Not `for`, which a live fault may be given only later. */
-const STREAM_NAME_KEYS = ['link', 'kind', 'at', 'from', 'lane', 'rate', 'burst', 'match', 'probability', 'jitter'];
+const STREAM_NAME_KEYS = [
+  ...['link', 'kind', 'at', 'from', 'lane', 'rate', 'burst', 'match', 'probability', 'jitter'],
+  ...['node', 'address', 'bits', 'in'],
+];
+
+const isInstant = (fault: Fault): boolean => fault.kind === 'memory' || (fault.kind === 'reset' && fault.for === NEVER);
 
 /** Begins a spell, and returns its end. It calls `onSpent` if it runs out of hits before then. */
 type Effect = (onSpent: () => void) => Undo;
@@ -38,7 +44,7 @@ class Spells {
       this.count++;
       this.spent = false;
       this.undo = begin(() => (this.spent = true));
-      this.ends.after(fault.kind === 'reset' && fault.for === NEVER ? 0 : fault.for);
+      this.ends.after(isInstant(fault) ? 0 : fault.for);
       this.begins.after(fault.every);
     }, Phase.fault);
     this.begins.at(fault.at);
@@ -92,9 +98,8 @@ export class ScheduledFault {
    */
   isInForceAfter(now: Ticks): boolean {
     const { fault } = this;
-    const isInstant = fault.kind === 'reset' && fault.for === NEVER;
     const isSpent = this.spells[0].spent && (now - fault.at) % fault.every !== 0;
-    return !isInstant && !isSpent && fault.at <= now && (now + 1 - fault.at) % fault.every < fault.for;
+    return !isInstant(fault) && !isSpent && fault.at <= now && (now + 1 - fault.at) % fault.every < fault.for;
   }
 
   get timesBegun(): number {
@@ -123,7 +128,9 @@ export class Faults {
 
   add(fault: Fault): ScheduledFault {
     const spells = [new Spells(this.scheduler, fault, this.effectInFabric(fault))];
-    if ('node' in fault) spells.push(new Spells(this.agenda, fault, () => this.beginOnNode(fault.node, fault.kind)));
+    if (fault.kind === 'memory') spells.push(new Spells(this.agenda, fault, this.flipsOf(fault)));
+    else if ('node' in fault)
+      spells.push(new Spells(this.agenda, fault, () => this.beginOnNode(fault.node, fault.kind)));
     const scheduled = new ScheduledFault(fault, spells);
     this.scheduled.push(scheduled);
     return scheduled;
@@ -146,8 +153,18 @@ export class Faults {
     return this.overlaps.begin(`${begin} ${name}`, (faulty) => node.command(this.agenda.now, faulty ? begin : end));
   }
 
+  private flipsOf(fault: MemoryFault): Effect {
+    const node = this.targets.nodes.get(fault.node)!;
+    const random = this.streamsFor(fault)('bits');
+    return () => {
+      const { flips, mask } = drawFlips(fault, random);
+      node.command(this.agenda.now, CommandKind.flipBits, mask, flips);
+      return () => {};
+    };
+  }
+
   /** Streams are named by what the fault is and not by its place in the list, so that adding one disturbs no other. */
-  private streamsFor(fault: LinkFault): (use: string) => Random {
+  private streamsFor(fault: LinkFault | MemoryFault): (use: string) => Random {
     const name = JSON.stringify(fault, STREAM_NAME_KEYS);
     const twins = this.streamNames.get(name) ?? 0;
     this.streamNames.set(name, twins + 1);

@@ -1,6 +1,7 @@
 // The fabric's side of one node: what waits to go there, and what was last heard from there.
 import { type LineEvent, newPortStatus } from '../proto/line.js';
 import {
+  type BitFlips,
   type Command,
   type CommandKind,
   FLOW_RECORD_LENGTH,
@@ -60,8 +61,8 @@ export class NodeProxy {
   }
 
   /** Commands are given in order of time, and before any horizon passes them. */
-  command(time: Ticks, kind: CommandKind, data = NO_BYTES): void {
-    this.commands.push({ time, kind, data });
+  command(time: Ticks, kind: CommandKind, data = NO_BYTES, flips?: BitFlips): void {
+    this.commands.push({ time, kind, data, ...(flips && { flips }) });
     this.wakeAt(time);
   }
 

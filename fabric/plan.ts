@@ -2,7 +2,7 @@
 import type { EthernetSettings } from '../proto/ethernet/port.js';
 import type { AddressBits } from '../proto/rapidio/formats.js';
 import type { IdBits, RapidIoSettings } from '../proto/rapidio/settings.js';
-import type { FlowConfig, StepConfig } from '../proto/wire/messages.js';
+import type { FlowConfig, MemoryPlace, StepConfig } from '../proto/wire/messages.js';
 import type { Ticks } from '../sim/time.js';
 
 export interface RapidIoSwitchPlan {
@@ -97,10 +97,22 @@ export interface StallFault extends FaultTiming {
   node: string;
 }
 
+export interface MemoryFault extends FaultTiming {
+  kind: 'memory';
+  node: string;
+  /** Physical. */
+  address: number;
+  /** How many to flip. */
+  bits: number;
+  in: MemoryPlace;
+  /** The state of the cache line that is hit. Absent for a clean one. */
+  line?: 'clean' | 'modified';
+}
+
 export type PowerFault = FaultTiming & { kind: 'reset' | 'power-off' } & ({ node: string } | { switch: string });
 
 export type LinkFault = BitErrorsFault | DownFault | DelayFault | TamperFault;
-export type Fault = LinkFault | StallFault | PowerFault;
+export type Fault = LinkFault | StallFault | MemoryFault | PowerFault;
 
 /** Text that is typed at a node's console. */
 export interface TypedInput {
@@ -121,6 +133,8 @@ export interface FabricPlan {
   addressBits?: AddressBits;
   /** Names, in the scenario's order. */
   nodes: string[];
+  /** By node, what a `memory` fault can hit. */
+  memories: Map<string, { bytes: number; hasCacheErrors: boolean }>;
   switches: SwitchPlan[];
   links: LinkPlan[];
   flows: FlowConfig[];

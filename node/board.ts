@@ -1,7 +1,7 @@
 import type { EthernetSettings } from '../proto/ethernet/port.js';
 import type { Connector } from '../proto/line.js';
 import type { RapidIoSettings } from '../proto/rapidio/settings.js';
-import type { FlowOutcome, NodeConfig } from '../proto/wire/messages.js';
+import type { BitFlips, FlowOutcome, NodeConfig } from '../proto/wire/messages.js';
 import type { Alarm, Clock } from '../sim/scheduler.js';
 import type { Ticks } from '../sim/time.js';
 import type { Cpu } from './cpu/cpu.js';
@@ -53,6 +53,8 @@ export interface Board {
   readonly endpoint: Endpoint;
   /** While stalled, the RapidIO endpoint takes no packets from its receive buffers. */
   setStalled(stalled: boolean): void;
+  /** Inverts the bits of `mask` in a stored double word. */
+  flipBits(flips: BitFlips, mask: Uint8Array): void;
   /** Bytes typed at the console, on a board that has one. */
   type?(bytes: Uint8Array): void;
   idling?(): Idling | undefined;

@@ -116,10 +116,11 @@ export class NodeHost implements Partition {
     return connector;
   }
 
-  private obey({ kind, data }: Command): void {
+  private obey({ kind, data, flips }: Command): void {
     if (kind === CommandKind.powerOff) this.powerOff();
     else if (kind === CommandKind.powerOn) this.powerOn();
     else if (kind === CommandKind.consoleInput) this.type(data);
+    else if (kind === CommandKind.flipBits) this.powered?.board.flipBits(flips!, data);
     else {
       this.stalled = kind === CommandKind.stall;
       this.powered?.board.setStalled(this.stalled);

@@ -277,6 +277,7 @@ const FAULT_TARGETS: Record<Fault['kind'], TargetType[]> = {
   corrupt: ['link'],
   delay: ['link'],
   stall: ['node'],
+  memory: ['node'],
   reset: ['node', 'switch'],
   'power-off': ['node', 'switch'],
 };

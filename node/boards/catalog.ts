@@ -9,6 +9,8 @@ export interface BoardFacts {
   defaultMhz?: number;
   /** Present on a board that can boot a kernel. */
   platform?: Platform;
+  /** Whether a `memory` fault can hit its caches. */
+  hasCacheErrors?: boolean;
 }
 
 const COMMON_PORTS = { srio: 'rapidio', srio2: 'rapidio', eth: 'ethernet' } as const;
@@ -16,6 +18,6 @@ const COMMON_PORTS = { srio: 'rapidio', srio2: 'rapidio', eth: 'ethernet' } as c
 /** What a scenario may ask of each board. */
 export const BOARD_CATALOG: Record<string, BoardFacts> = {
   mpc850: { ports: COMMON_PORTS, defaultMhz: 50, platform: MPC850_PLATFORM },
-  mpc8641: { ports: COMMON_PORTS, defaultMhz: 400, platform: MPC8641_PLATFORM },
+  mpc8641: { ports: COMMON_PORTS, defaultMhz: 400, platform: MPC8641_PLATFORM, hasCacheErrors: true },
   traffic: { ports: COMMON_PORTS },
 };

@@ -76,6 +76,7 @@ export function addCommonIo(context: BoardContext, processor: Processor, wiring:
     processor,
     endpoint: srio.endpoint,
     setStalled: (stalled) => srio.setStalled(stalled),
+    flipBits: (flips, mask) => cpu.memory.checked.flip(flips, mask),
     type: (bytes) => cpm.type(bytes),
     idling: () => slices.idling(),
   };

@@ -2,6 +2,7 @@
 import type { NodeConfig } from '../../proto/wire/messages.js';
 import { cellsOf, childrenOf, everyNode, stringsOf, type TreeNode } from '../kernel/device-tree.js';
 import { busWith, commonNodes, ONE_CELL_EACH, type Platform } from '../kernel/platform.js';
+import { DDR_BYTES } from '../mpc8641/ddr.js';
 import { GLOBAL_UTILITIES_BYTES } from '../mpc8641/global-utilities.js';
 import { CCSR_BASE, CCSR_BYTES, type Range } from '../mpc8641/local-access.js';
 import { MPIC_BYTES } from '../mpc8641/mpic.js';
@@ -75,6 +76,12 @@ function describe(config: NodeConfig): TreeNode {
       device_type: 'soc',
       'bus-frequency': busHertz,
       ...busWith(CCSR_BASE, CCSR_BYTES),
+      // The EDAC driver does not know the MPC8641's name.
+      'memory-controller@2000': {
+        compatible: ['fsl,mpc8641-memory-controller', 'fsl,mpc8548-memory-controller'],
+        reg: [OFFSET.ddr, DDR_BYTES],
+        ...interrupts(IRQ.ddr),
+      },
       'serial@4500': {
         compatible: ['fsl,ns16550', 'ns16550'],
         device_type: 'serial',

@@ -1,10 +1,12 @@
 // The mpc8641 board: which chips there are, and what the boot loader has set up.
 import type { Board, BoardContext } from '../board.js';
+import { L2CR } from '../cpu/classic/registers.js';
 import { E600 } from '../cpu/cores/mpc7450.js';
 import { IMMR_BASE } from '../cpu/cores/mpc850.js';
 import { planBoot } from '../kernel/loader.js';
 import type { BusDevice, InterruptLine } from '../memory/device.js';
 import { MPC180_BYTES } from '../mpc180/mpc180.js';
+import { DDR_BYTES, DdrController } from '../mpc8641/ddr.js';
 import { GLOBAL_UTILITIES_BYTES, globalUtilities } from '../mpc8641/global-utilities.js';
 import { CCSR_BASE, CCSR_BYTES, LOCAL_ACCESS_BYTES, LocalAccess, Target } from '../mpc8641/local-access.js';
 import { Mpic, MPIC_BYTES } from '../mpc8641/mpic.js';
@@ -28,6 +30,7 @@ export function buildMpc8641(context: BoardContext): Board {
   const processor = buildProcessor(context, E600, kernel);
   const { cpu } = processor;
   cpu.setSpr(SVR, MPC8641_SVR);
+  cpu.setSpr(L2CR.number, L2CR.L2E);
 
   const windows = new LocalAccess((message) => cpu.warn(message));
   const rapidIoRanges = kernel ? rapidIoRangesOf(kernel.tree.root) : [];
@@ -51,12 +54,20 @@ export function buildMpc8641(context: BoardContext): Board {
         awaitsRts: kernel !== undefined,
       }),
   );
+  const ddr = new DdrController({
+    ram: cpu.ram,
+    interrupt: line(IRQ.ddr),
+    warn: (message) => cpu.warn(message),
+    onWatchingMore: () => cpu.memory.forgetAll(),
+  });
+  cpu.memory.checked.controller = ddr;
   const utilities = globalUtilities({ PVR: cpu.spr(PVR), SVR: MPC8641_SVR }, () => context.reset());
   const { bus } = cpu.options;
   const inCcsr = (name: string, offset: number, to: number, device: BusDevice): void =>
     bus.map({ name, base: CCSR_BASE + offset, to, device });
   inCcsr('MPIC', OFFSET.mpic, MPIC_BYTES, mpic.registers);
   uarts.forEach((uart, index) => inCcsr(`UART ${index}`, OFFSET.uarts[index], UART_BYTES, uart.registers));
+  inCcsr('DDR controller', OFFSET.ddr, DDR_BYTES, ddr.registers);
   inCcsr('local access', 0, LOCAL_ACCESS_BYTES, windows.registers);
   inCcsr('global utilities', OFFSET.globalUtilities, GLOBAL_UTILITIES_BYTES, utilities);
 

@@ -1,12 +1,16 @@
 // The accesses that miss the soft TLB: translation, watchpoints, little-endian mode and the way to devices.
+import { readUint32 } from '../../sim/bytes.js';
 import type { AccessSize } from '../../sim/registers.js';
 import type { Ram } from '../memory/ram.js';
+import { CheckedRam } from './checked-ram.js';
 import type { Cpu } from './cpu.js';
 import { type DeviceAccesses, Interruption } from './device-accesses.js';
+import { decode } from './instructions/decode.js';
 import { Access, alignDown, type Fault, PAGE_BYTES, type Translation, type Watch } from './mmu.js';
 import { contextOf, EMPTY_CONTEXT, type Mode, SoftTlb, type Stretch } from './soft-tlb.js';
 import { LAYOUT, MSR, Slot, Verdict } from './state.js';
 import { CodeCache, NO_ENTRIES } from './translator/code-cache.js';
+import { wordAt } from './whereabouts.js';
 
 /** No MMU tells smaller blocks apart. */
 const SMALLEST_BLOCK = 1024;
@@ -21,8 +25,11 @@ interface Part {
   readonly inverted: number;
 }
 
+const pieceOf = (bytesLeft: number): AccessSize => (bytesLeft >= 4 ? 4 : bytesLeft >= 2 ? 2 : 1);
+
 export class CoreMemory {
   readonly code: CodeCache;
+  readonly checked: CheckedRam;
   /** Why the last instruction was abandoned, unless a device was the cause. */
   fault?: Fault;
   /** Counts whatever makes one turn of a loop unlike the next, apart from registers and RAM. */
@@ -33,6 +40,8 @@ export class CoreMemory {
   private readonly watches = new Set<Watch>();
   private seesEveryAccess = false;
   private isLittleEndian = false;
+  /** The latest instruction that came through `checked`. */
+  private fetched = { physical: -1, cycle: -1, word: 0 };
 
   constructor(
     private readonly cpu: Cpu,
@@ -41,6 +50,7 @@ export class CoreMemory {
     private readonly catchUp: () => void,
   ) {
     this.ram = cpu.ram;
+    this.checked = new CheckedRam(cpu);
     this.tlb = new SoftTlb(this.ram.memory);
     this.code = new CodeCache(cpu.core, this.ram, this.tlb, cpu.options.translateAfter);
     this.transferArea = new DataView(this.ram.memory.buffer, LAYOUT.transfer);
@@ -86,6 +96,12 @@ export class CoreMemory {
     registers[Slot.dataContext] = this.seesEveryAccess ? EMPTY_CONTEXT : contextOf(msr, 'data');
   }
 
+  /** The access may have raised an interrupt or changed a later one, so the engine returns after this instruction. */
+  endRun(): void {
+    this.upsets++;
+    if (this.verdict === Verdict.done) this.cpu.registers[Slot.verdict] = Verdict.reachedDevice;
+  }
+
   /** Where a debugger finds a byte in RAM. It has no side effects. */
   peek(address: number, access: Access.fetch | Access.load = Access.load): number | undefined {
     const physical = this.cpu.mmu.peek(this.isLittleEndian ? (address ^ 7) >>> 0 : address, access);
@@ -104,7 +120,10 @@ export class CoreMemory {
       this.abandon(() => cpu.raiseFetchError());
       return 0;
     }
-    const stretch = this.stretchAround(pc, translation, Access.fetch);
+    if (this.checked.watches(physical, Access.fetch)) return this.fetchChecked(pc, physical);
+    // Translated code would run on past the end of the run.
+    const endsRun = this.verdict !== Verdict.done;
+    const stretch = endsRun ? undefined : this.stretchAround(pc, translation, Access.fetch);
     if (!stretch) return this.tlb.loneFetch(pc, ram.placeOf(physical + 3), NO_ENTRIES);
     const isWholePage = stretch.end - stretch.start === PAGE_BYTES;
     const entries = isWholePage
@@ -129,7 +148,31 @@ export class CoreMemory {
   /** Asks whether an instruction may go on. */
   check(address: number, access: Access): void {
     const translation = this.admit(address, 1, access);
-    if (translation) this.remember(address, translation, access);
+    if (!translation) return;
+    if (!this.checked.watches(translation.physical, access)) return this.remember(address, translation, access);
+    this.endRun();
+    const { cpu } = this;
+    const row = decode(cpu.core.instructions, wordAt(cpu, cpu.pc) ?? 0);
+    if (row) this.checked.caches?.obey(row.mnemonic, translation.physical);
+  }
+
+  private get verdict(): Verdict {
+    return this.cpu.registers[Slot.verdict];
+  }
+
+  /** An engine may start an instruction twice in one cycle, which must not count its errors twice. */
+  private fetchChecked(pc: number, physical: number): number {
+    this.endRun();
+    this.catchUp();
+    const cycle = this.cpu.clock.cycles;
+    if (this.fetched.physical !== physical || this.fetched.cycle !== cycle) {
+      const bytes = new Uint8Array(4);
+      const fault = this.checked.read(physical, bytes, Access.fetch);
+      if (fault) this.abandon(fault);
+      else this.fetched = { physical, cycle, word: readUint32(bytes, 0) };
+    }
+    this.transferArea.setUint32(0, this.fetched.word, true);
+    return this.tlb.loneFetch(pc, LAYOUT.transfer, NO_ENTRIES);
   }
 
   private transferInParts(address: number, bytes: number, access: Access): void {
@@ -194,9 +237,10 @@ export class CoreMemory {
   private move(effective: number, physical: number, bytes: number, at: number, access: Access, inRam: boolean): void {
     const { ram, devices, transferArea } = this;
     if (!inRam) this.catchUp();
+    else if (this.checked.watches(physical, access)) return this.moveChecked(effective, physical, bytes, at, access);
     for (let left = bytes; left > 0;) {
       const address = physical + bytes - left;
-      const size: AccessSize = left >= 4 ? 4 : left >= 2 ? 2 : 1;
+      const size = pieceOf(left);
       left -= size;
       const mask = -1 >>> (32 - 8 * size);
       const held = transferArea.getInt32(at + left, true);
@@ -211,6 +255,23 @@ export class CoreMemory {
     this.upsets++;
     const isWhole = devices.interruption === Interruption.none;
     this.cpu.registers[Slot.verdict] = isWhole ? Verdict.reachedDevice : Verdict.abandoned;
+  }
+
+  private moveChecked(effective: number, physical: number, bytes: number, at: number, access: Access): void {
+    this.endRun();
+    const held = new Uint8Array(this.ram.memory.buffer, LAYOUT.transfer + at, bytes);
+    const data = held.toReversed();
+    if (access === Access.store) this.checked.write(physical, data);
+    else {
+      const fault = this.checked.read(physical, data, Access.load);
+      if (fault) return this.abandon(fault);
+      held.set(data.reverse());
+    }
+    for (let left = bytes; left > 0;) {
+      const size = pieceOf(left);
+      this.showTransfer(effective + bytes - left, size, at + left - size, access);
+      left -= size;
+    }
   }
 
   private showTransfer(address: number, bytes: number, at: number, access: Access): void {
@@ -231,7 +292,7 @@ export class CoreMemory {
 
   /** The longest stretch around an address in which accesses like this one need nothing from the host. */
   private stretchAround(address: number, { physical, bytes }: Translation, access: Access): Stretch | undefined {
-    if (this.isLittleEndian) return undefined;
+    if (this.isLittleEndian || this.checked.watches(physical, access)) return undefined;
     const block = Math.min(bytes, PAGE_BYTES);
     const plain =
       access === Access.store ? this.code.dataAround(physical) : { start: this.ram.base, end: this.ram.end };

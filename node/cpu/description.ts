@@ -1,4 +1,5 @@
 // What makes one PowerPC core differ from another. The engine is the same for all.
+import type { Caches } from './checked-ram.js';
 import type { Cpu } from './cpu.js';
 import type { Cost, Instruction } from './instructions/instruction.js';
 import type { Mmu } from './mmu.js';
@@ -95,6 +96,8 @@ export interface CoreDescription {
   /** The XER bits that exist. */
   readonly xerBits: number;
   readonly mmu?: (cpu: Cpu) => Mmu;
+  /** Present if its caches can have errors. Gives the same object each time. */
+  readonly caches?: (cpu: Cpu) => Caches;
   readonly monitor?: (cpu: Cpu) => Monitor;
   /** Whether a misaligned access works in little-endian mode. If not, it is an alignment exception. */
   readonly misalignsLittleEndian?: boolean;

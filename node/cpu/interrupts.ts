@@ -1,6 +1,7 @@
 // The exceptions that no instruction causes, and the power-saving modes that they end.
 import type { Cpu } from './cpu.js';
 import type { Exception } from './description.js';
+import type { Fault } from './mmu.js';
 import { MSR } from './state.js';
 
 interface Source {
@@ -34,6 +35,8 @@ const LEVELS = maskOf(({ isLevel }) => isLevel);
 
 export class Interrupts {
   private pending = 0;
+  /** Takes the pending machine check, unless that came from the pin. */
+  private postedMachineCheck?: Fault;
 
   constructor(private readonly cpu: Cpu) {}
 
@@ -54,13 +57,22 @@ export class Interrupts {
     this.cpu.pacer.stirred();
   }
 
+  /** A machine check from within the core, which waits for the end of the instruction. */
+  postMachineCheck(take: Fault): void {
+    this.postedMachineCheck = take;
+    this.signal('machine check', true);
+  }
+
   /** One must be due. */
   take(): void {
     const { cpu } = this;
     const { exception } = SOURCES[Math.clz32(this.due)];
     this.pending &= LEVELS | ~MASKS[exception];
     cpu.timeBase.hold('sleep', false);
-    cpu.raise(exception, exception === 'machine check' ? cpu.core.machineCheckPin?.srr1 : 0);
+    const posted = this.postedMachineCheck;
+    this.postedMachineCheck = undefined;
+    if (posted) posted();
+    else cpu.raise(exception, exception === 'machine check' ? cpu.core.machineCheckPin?.srr1 : 0);
   }
 
   /** When the decrementer ends an 8xx's doze, the core goes on without an exception (MPC850 manual 14.5.3). */

@@ -31,11 +31,11 @@ export class Slices implements Pacer {
     this.dma = {
       readBytes: (address, into) => {
         this.noteTraffic();
-        return cpu.ram.readBytes(address, into);
+        return cpu.memory.checked.readBytes(address, into);
       },
       writeBytes: (address, from) => {
         this.noteTraffic();
-        return cpu.ram.writeBytes(address, from);
+        return cpu.memory.checked.writeBytes(address, from);
       },
     };
     this.alarm = partition.alarm(() => this.runSlice());

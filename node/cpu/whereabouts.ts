@@ -36,7 +36,7 @@ function symbolAt(symbols: readonly ImageSymbol[], address: number): string {
   return ` <${symbol.name.slice(0, LONGEST_NAME)}${offset === 0 ? '' : `+${hex(offset, 1)}`}>`;
 }
 
-function wordAt({ memory, ram }: Cpu, address: number): number | undefined {
+export function wordAt({ memory, ram }: Cpu, address: number): number | undefined {
   const physical = memory.peek(address, Access.fetch);
   const aligned = physical === undefined ? undefined : physical - (physical % 4);
   return aligned !== undefined && ram.holds(aligned, 4) ? ram.read(aligned, 4) : undefined;

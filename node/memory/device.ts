@@ -1,5 +1,6 @@
 // All that a device sees of its board, apart from a clock.
 import type { AccessSize } from '../../sim/registers.js';
+import type { Transaction } from './ecc-registers.js';
 
 /** An access that takes simulated time. The core stalls until the device settles it, which it does later and once. */
 export class PendingAccess {
@@ -34,10 +35,21 @@ export interface BusDevice {
   nameAt?(offset: number): string | undefined;
 }
 
-/** RAM as a bus master sees it, by physical address. Both calls return false for a bus error, and then move nothing. */
+/** RAM as a bus master sees it, by physical address. Both calls return false for a bus error. */
 export interface DmaBus {
   readBytes(address: number, into: Uint8Array): boolean;
   writeBytes(address: number, from: Uint8Array): boolean;
+}
+
+/** What checks the data in RAM. `check` and `write` return false if they report an error that they cannot correct. */
+export interface MemoryController {
+  /** Whether accesses to this page must come to it. All others may go straight to RAM. */
+  watches(address: number, isWrite: boolean): boolean;
+  /** Comes before a read, which finds the corrected data in RAM. */
+  check(address: number, length: number, transaction: Transaction): boolean;
+  write(address: number, bytes: Uint8Array, transaction: Transaction): boolean;
+  /** Inverts stored bits of a double word. */
+  flip(address: number, mask: Uint8Array): void;
 }
 
 /** A level-sensitive interrupt request. Repeating the present level does nothing. */

@@ -5,6 +5,7 @@ import { spanOf } from '../../proto/rapidio/sizes.js';
 import type { FlowEnd } from '../../proto/wire/messages.js';
 import { allocate, writeUint32 } from '../../sim/bytes.js';
 import type { BoardContext } from '../board.js';
+import type { DmaBus } from '../memory/device.js';
 import { carryOutAtomic } from '../srio/atomics.js';
 import type { Endpoint, RequestHandler } from '../srio/endpoint.js';
 import { Mailboxes, serveDoorbells } from '../srio/mailboxes.js';
@@ -25,8 +26,8 @@ const WRITES = [
 const deviceIdOf = ({ id }: FlowEnd): number => id;
 
 /** Returns the endpoint's data streaming, through which flows also send. */
-export function serveTraffic(context: BoardContext, endpoint: Endpoint): Streaming {
-  const memory = serveMemory(endpoint, new SparseMemory(context.config.memoryBytes));
+export function serveTraffic(context: BoardContext, endpoint: Endpoint, ram: DmaBus): Streaming {
+  const memory = serveMemory(endpoint, ram);
   receiveWrites(context, endpoint, memory.write);
   answerReads(context, endpoint, memory.read);
   receiveMessages(context, endpoint);

@@ -1,6 +1,7 @@
 import type { RapidIoPort } from '../../proto/rapidio/port/port.js';
 import type { FlowConfig } from '../../proto/wire/messages.js';
 import type { BoardContext } from '../board.js';
+import type { DmaBus } from '../memory/device.js';
 import { Endpoint, type EndpointOptions } from '../srio/endpoint.js';
 import { Messenger } from '../srio/messenger.js';
 import { Answers } from './answers.js';
@@ -18,7 +19,7 @@ export class RapidIoTraffic {
   private readonly sender: Sender;
 
   /** `preset` makes the endpoint that of a particular device. */
-  constructor(context: BoardContext, preset: Partial<EndpointOptions> = {}) {
+  constructor(context: BoardContext, memory: DmaBus, preset: Partial<EndpointOptions> = {}) {
     const { id, idBits, addressBits, name, flows } = context.config;
     const allOnes = 2 ** idBits - 1;
     this.endpoint = new Endpoint({
@@ -41,7 +42,7 @@ export class RapidIoTraffic {
     });
     const { endpoint } = this;
     endpoint.issues('ATOMIC_INCREMENT');
-    const streaming = serveTraffic(context, endpoint);
+    const streaming = serveTraffic(context, endpoint, memory);
     const outlet = { context, endpoint, streaming, messenger: new Messenger(endpoint), answers: new Answers(context) };
     const outgoing = flows.filter(({ from }) => from.node === name);
     const sources = outgoing.flatMap((flow) => sourceOf(outlet, flow) ?? []);

@@ -197,12 +197,26 @@ export enum CommandKind {
   stall = 2,
   unstall = 3,
   consoleInput = 4,
+  flipBits = 5,
+}
+
+export const MEMORY_PLACES = ['ram', 'l1-data', 'l1-instruction', 'l2'] as const;
+export type MemoryPlace = (typeof MEMORY_PLACES)[number];
+export type CacheName = Exclude<MemoryPlace, 'ram'>;
+
+export interface BitFlips {
+  place: MemoryPlace;
+  /** Physical, and a multiple of 8. */
+  address: number;
+  /** Whether the cache line counts as modified. */
+  modified: boolean;
 }
 
 export interface Command {
   time: Ticks;
   kind: CommandKind;
   data: Uint8Array;
+  flips?: BitFlips;
 }
 
 export enum DebugEventKind {

@@ -1,17 +1,21 @@
 // Faults, between the vocabulary that file, command line and API share and the form that the fabric takes.
 import { MATCH_NAMES } from '../../fabric/matching.js';
-import type { FabricPlan, Fault, FaultTiming, LinkPlan, OnLink, TamperFault } from '../../fabric/plan.js';
+import type { FabricPlan, Fault, FaultTiming, LinkPlan, MemoryFault, OnLink, TamperFault } from '../../fabric/plan.js';
+import { hex } from '../../sim/registers.js';
 import { NEVER, type Ticks } from '../../sim/time.js';
 import { SourceDocument } from './document.js';
 import { conform } from './fields.js';
 import { deviceOf, TYPE_NAMES } from './links.js';
 import { lookUp, type Path, Problem, Problems, refuseKeys } from './problems.js';
-import { writeTime } from './quantities.js';
+import { writeBytes, writeTime } from './quantities.js';
 import { type FaultEntry, LIVE_FAULT_SCHEMA } from './schema.js';
 import { alternatives, unknown } from '../../sim/spelling.js';
 
 const TARGETS = ['link', 'node', 'switch'] as const;
-const PARAMETERS = ['from', 'rate', 'burst', 'lane', 'match', 'count', 'probability', 'by', 'jitter'] as const;
+const PARAMETERS = [
+  ...(['from', 'rate', 'burst', 'lane', 'match', 'count', 'probability', 'by', 'jitter'] as const),
+  ...(['address', 'bits', 'in', 'line'] as const),
+];
 
 interface KindRow {
   on: (typeof TARGETS)[number][];
@@ -25,6 +29,7 @@ const KINDS: Record<Fault['kind'], KindRow> = {
   drop: { on: ['link'], takes: ['from', 'match', 'count', 'probability'] },
   corrupt: { on: ['link'], takes: ['from', 'match', 'count', 'probability'] },
   stall: { on: ['node'], takes: [] },
+  memory: { on: ['node'], takes: ['address', 'bits', 'in', 'line'] },
   reset: { on: ['node', 'switch'], takes: [] },
   'power-off': { on: ['node', 'switch'], takes: [] },
 };
@@ -32,7 +37,7 @@ const KINDS: Record<Fault['kind'], KindRow> = {
 const DEFAULT_MATCH = { rapidio: 'packet', ethernet: 'frame' };
 
 /** What a fault can name. */
-export type FaultTargets = Pick<FabricPlan, 'nodes' | 'switches' | 'links'>;
+export type FaultTargets = Pick<FabricPlan, 'nodes' | 'memories' | 'switches' | 'links'>;
 
 function checkKeys(entry: FaultEntry, path: Path): void {
   const { on, takes } = KINDS[entry.kind];
@@ -81,9 +86,28 @@ function onNode(node: string, { nodes }: FaultTargets, path: Path): { node: stri
   return { node };
 }
 
+function inMemory(entry: FaultEntry, targets: FaultTargets, path: Path): Omit<MemoryFault, keyof FaultTiming> {
+  const { node } = onNode(entry.node!, targets, path);
+  const { address, bits = 1, in: place = 'ram', line } = entry;
+  const { bytes, hasCacheErrors } = targets.memories.get(node)!;
+  refuseKeys(entry, ['for'], path, 'kind memory, whose bits stay flipped until they are written');
+  if (address === undefined) throw new Problem(path, 'kind memory needs a physical address, such as 0x100000');
+  if (address >= bytes) {
+    const extent = `its ${writeBytes(bytes)} end at ${hex(bytes - 1)}`;
+    throw new Problem([...path, 'address'], `${hex(address)} is not in the memory of node "${node}"; ${extent}`);
+  }
+  if (place !== 'ram' && !hasCacheErrors) {
+    throw new Problem([...path, 'in'], `node "${node}" has no ${place} cache to hit; only an mpc8641 board does`);
+  }
+  if (place === 'ram' || place === 'l1-instruction')
+    refuseKeys(entry, ['line'], path, `${place}, only to l1-data or l2`);
+  return { kind: 'memory', node, address, bits, in: place, ...(line && { line }) };
+}
+
 function aim(entry: FaultEntry, timing: FaultTiming, targets: FaultTargets, path: Path): Fault {
   const { kind } = entry;
   if (kind === 'stall') return { ...timing, kind, ...onNode(entry.node!, targets, path) };
+  if (kind === 'memory') return { ...timing, ...inMemory(entry, targets, path) };
   if (kind === 'reset' || kind === 'power-off') {
     if (entry.switch === undefined) return { ...timing, kind, ...onNode(entry.node!, targets, path) };
     return { ...timing, kind, switch: lookUp('switch', entry.switch, targets.switches, [...path, 'switch']).name };
@@ -106,7 +130,8 @@ function aim(entry: FaultEntry, timing: FaultTiming, targets: FaultTargets, path
 
 function checkRepetition(fault: Fault, path: Path): void {
   if (fault.every === NEVER) return;
-  const endsByItself = fault.kind === 'reset' || ('count' in fault && fault.count !== Infinity);
+  const endsByItself =
+    fault.kind === 'reset' || fault.kind === 'memory' || ('count' in fault && fault.count !== Infinity);
   if (fault.for === NEVER && !endsByItself) {
     throw new Problem([...path, 'every'], 'this fault never ends, so it cannot repeat; give it a "for"');
   }
@@ -148,6 +173,7 @@ export function writeFault(fault: Fault, targets: FaultTargets): Record<string, 
   if (every !== NEVER) entry.every = writeTime(every);
   Object.assign(entry, rest);
   if (fault.kind === 'delay') Object.assign(entry, { by: writeTime(fault.by), jitter: writeTime(fault.jitter) });
+  if (fault.kind === 'memory') entry.address = hex(fault.address);
   if ('link' in fault && fault.from !== undefined) {
     entry.from = lookUp('link', fault.link, targets.links, []).ends[fault.from].name;
   }

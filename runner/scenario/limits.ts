@@ -31,6 +31,8 @@ export const LIMITS = {
   buffers: 256,
   linkRequests: 255,
   burstBits: 1e6,
+  /** One double word. */
+  flippedBits: 64,
   mhz: 2000,
   memoryPage: 4 * KIB,
   leastMemory: 64 * KIB,

@@ -62,6 +62,15 @@ export function checkInput(input: TypedInput, nodes: NamedNode[], path: Path): T
   throw new Problem([...path, 'node'], `a ${board} board has no console`);
 }
 
+export function memoriesOf(nodes: NamedNode[]): FabricPlan['memories'] {
+  return new Map(
+    nodes.map(({ name, board, memory: bytes = DEFAULT_MEMORY }) => [
+      name,
+      { bytes, hasCacheErrors: BOARD_CATALOG[board].hasCacheErrors ?? false },
+    ]),
+  );
+}
+
 function portsOf(node: string, links: LinkPlan[]): PortConfig[] {
   const ports: PortConfig[] = [];
   for (const link of links) {

@@ -16,7 +16,7 @@ import { checkFlows } from './flows.js';
 import { LIMITS } from './limits.js';
 import { checkLinks } from './links.js';
 import { ethernetLoops, networksOf } from './network.js';
-import { checkInput, checkNodes, configureNode, type NamedNode } from './nodes.js';
+import { checkInput, checkNodes, configureNode, memoriesOf, type NamedNode } from './nodes.js';
 import { Problem, Problems } from './problems.js';
 import { SCENARIO_SCHEMA, type ScenarioEntries } from './schema.js';
 import { addSteps } from './steps.js';
@@ -76,7 +76,7 @@ function planFabric(entries: ScenarioEntries, seed: number, problems: Problems):
   const flows = checkFlows(entries.flows, context, problems);
   const switches = checkSwitches(wiring.switches, { ...context, flows }, problems);
   problems.throwIfAny();
-  const targets = { nodes: nodes.map(({ name }) => name), switches, links };
+  const targets = { nodes: nodes.map(({ name }) => name), memories: memoriesOf(nodes), switches, links };
   const faults = problems.each('faults', entries.faults.entries(), (entry, path) => resolveFault(entry, targets, path));
   const input = problems.each('input', entries.input.entries(), (entry, path) => checkInput(entry, nodes, path));
   return [{ seed, idBits, addressBits: entries.addressBits, ...targets, flows, faults, input }, nodes];

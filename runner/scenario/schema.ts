@@ -11,7 +11,7 @@ import {
   LONGEST_TIMEOUT,
   TIMEOUT_COUNT,
 } from '../../proto/rapidio/settings.js';
-import { FLOW_TYPES } from '../../proto/wire/messages.js';
+import { FLOW_TYPES, MEMORY_PLACES } from '../../proto/wire/messages.js';
 import { InputError } from '../../sim/errors.js';
 import { END_OF_TIME, NEVER, type Ticks } from '../../sim/time.js';
 import { ENDPOINT_KEYS } from './endpoint-schema.js';
@@ -152,11 +152,7 @@ const flow = mapping({
 });
 
 const faultKeys = {
-  kind: word(
-    'fault kind',
-    ['bit-errors', 'down', 'drop', 'corrupt', 'delay', 'stall', 'reset', 'power-off'],
-    ['memory'],
-  ),
+  kind: word('fault kind', ['bit-errors', 'down', 'drop', 'corrupt', 'delay', 'stall', 'reset', 'power-off', 'memory']),
   link: text("a link's name").optional(),
   node: text("a node's name").optional(),
   switch: text("a switch's name").optional(),
@@ -167,8 +163,10 @@ const faultKeys = {
   match: text('packet, frame, a packet type or a control symbol').optional(),
   count: integer(1).optional(),
   probability: number(0, 1).optional(),
-  address: notBuilt,
-  bits: notBuilt,
+  address: integer(0).optional(),
+  bits: integer(1, LIMITS.flippedBits).optional(),
+  in: word('memory', MEMORY_PLACES).optional(),
+  line: word('state of a line', ['clean', 'modified']).optional(),
   burst: number(1, LIMITS.burstBits).optional(),
   by: time(0, LIMITS.mostLatency).optional(),
   jitter: time(0, LIMITS.mostLatency).optional(),

@@ -152,13 +152,14 @@ export class ClassicMmu implements Mmu {
       const key = this.keyOf(address);
       return () => reload.raise(cpu, { address, access, search, key, way, isUnchanged: unchanged !== undefined });
     }
-    const place = findPte(cpu, search);
+    const { checked } = cpu.memory;
+    const place = findPte(cpu, search, (pte) => checked.readWord(pte));
     if (place === undefined) return storageFault(cpu, address, access, CAUSE.noTranslation);
     if (!cpu.ram.holds(place, 4)) return () => this.tableOutsideRam(place);
-    const found = cpu.ram.read(place, 4);
+    const found = checked.readWord(place);
     const refusal = this.pageRefusal(address, access, found);
     const lower = (found | PTE.R | (isStore(access) && !refusal ? PTE.C : 0)) >>> 0;
-    if (lower !== found) cpu.ram.write(place, 4, lower);
+    if (lower !== found) checked.writeWord(place, lower);
     tlb.load(address, way, this.segments.of(address) & SR.VSID, lower);
     return refusal ?? this.answer(address, access, lower, PAGE_BYTES - 1);
   }
@@ -178,7 +179,7 @@ export class ClassicMmu implements Mmu {
     if (segment & SR.T) return undefined;
     const entry = this.tlbFor(access).find(segment & SR.VSID, address);
     if (entry) return entry.lower;
-    const place = findPte(cpu, this.searchFor(address));
+    const place = findPte(cpu, this.searchFor(address), (pte) => cpu.ram.read(pte, 4));
     return place !== undefined && cpu.ram.holds(place, 4) ? cpu.ram.read(place, 4) : undefined;
   }
 

@@ -30,11 +30,15 @@ export function searchFor(cpu: Cpu, vsid: number, address: number, isExtended = 
 }
 
 /** Where the PTE's lower word lies. A search that leaves RAM ends there, with an address that is not in RAM. */
-export function findPte({ ram }: Cpu, { compare, groups }: Search): number | undefined {
+export function findPte(
+  { ram }: Cpu,
+  { compare, groups }: Search,
+  read: (address: number) => number,
+): number | undefined {
   for (let which = 0; which < groups.length; which++) {
     const wanted = compare + which * PTE_UPPER.H;
     for (let pte = groups[which]; pte < groups[which] + GROUP_BYTES; pte += PTE_BYTES) {
-      if (!ram.holds(pte, PTE_BYTES) || ram.read(pte, 4) === wanted) return pte + 4;
+      if (!ram.holds(pte, PTE_BYTES) || read(pte) === wanted) return pte + 4;
     }
   }
   return undefined;

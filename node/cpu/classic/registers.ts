@@ -29,5 +29,7 @@ export const PTE = { R: bit(23), C: bit(24), W: bit(25), I: bit(26), G: bit(28),
 
 export const SR = { T: bit(0), Ks: bit(1), Kp: bit(2), N: bit(3), VSID: 0xffffff };
 
+export const L2CR = { number: 1017, L2E: bit(0), L2PE: bit(1), L2I: bit(10), L2HWF: bit(20) };
+
 /** MPX is the bus mode that the pins chose at reset. Clear, it means the 60x bus. */
 export const MSSCR0 = { number: 1014, MPX: bit(16) };

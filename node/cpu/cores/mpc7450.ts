@@ -1,8 +1,10 @@
 // The MPC7450, and the e600 as its product brief describes it.
 import { bit } from '../../../sim/registers.js';
 import { DATA_BREAKPOINT, instructionBreakpoint } from '../classic/breakpoints.js';
+import { cacheErrorsOf } from '../classic/cache-errors.js';
+import { emptyL2, invalidateL1, L2_ERROR_SPRS } from '../classic/cache-sprs.js';
 import { performanceMonitor } from '../classic/performance-monitor.js';
-import { CLASSIC_MSR, CLASSIC_SPR, HID0, MSSCR0, PTE } from '../classic/registers.js';
+import { CLASSIC_MSR, CLASSIC_SPR, HID0, L2CR, MSSCR0, PTE } from '../classic/registers.js';
 import { RELOAD_7450 } from '../classic/reload.js';
 import type { Cpu } from '../cpu.js';
 import type { CoreDescription } from '../description.js';
@@ -26,10 +28,7 @@ import { READ_ONLY, series, type SprTable, UNMODELLED } from './spr-tables.js';
 /** The core runs at four times the bus clock. */
 const PLL = { ratio: 4, hid1: bit(15) | bit(17) };
 const HID1 = { DFS4: bit(8), DFS2: bit(9), ABE: bit(21), readOnly: 0x0003f3ff, alwaysSet: 0x80 };
-/** In L2CR and L3CR alike. */
-const HARDWARE_FLUSH = bit(20);
-const L2CR = { number: 1017, L2I: bit(10) };
-const L3CR = { number: 1018, L3I: bit(21) };
+const L3CR = { number: 1018, L3I: bit(21), L3HWF: bit(20) };
 /** Where `lscbx` kept its byte. */
 const XER_COMPARE_BYTE = 0xff00;
 const MMU = {
@@ -43,8 +42,22 @@ const MMU = {
 const FLOAT_LOADS = ['lfs', 'lfd'].flatMap((stem) => ['', 'u', 'x', 'ux'].map((form) => stem + form));
 
 /** There are no caches, so an invalidation or a flush is over at once. */
-function cacheControl(number: number, name: string, invalidate: number): SprTable {
-  return { [number]: { name, write: (cpu, value) => cpu.setSpr(number, value & ~(invalidate | HARDWARE_FLUSH)) } };
+function cacheControl(
+  number: number,
+  name: string,
+  selfClearing: number,
+  onWrite?: (cpu: Cpu, value: number) => void,
+): SprTable {
+  const write = (cpu: Cpu, value: number): void => {
+    cpu.setSpr(number, value & ~selfClearing);
+    onWrite?.(cpu, value);
+  };
+  return { [number]: { name, write } };
+}
+
+function followHid0(cpu: Cpu, value: number): void {
+  cpu.timeBase.hold('HID0', !(value & HID0.TBEN));
+  invalidateL1(cpu, value);
 }
 
 function hid1(onWrite?: (cpu: Cpu, value: number) => void): SprTable {
@@ -71,7 +84,7 @@ function sprs(pvr: number): SprTable {
     ...classicSprs(pvr),
     256: { name: 'VRSAVE' },
     ...series(980, 'TLBMISS PTEHI PTELO'),
-    ...hid0(HID0.BHTCLR | HID0.ICFI | HID0.DCFI, (cpu, value) => cpu.timeBase.hold('HID0', !(value & HID0.TBEN))),
+    ...hid0(HID0.BHTCLR | HID0.ICFI | HID0.DCFI, followHid0),
     ...series(1011, 'ICTRL LDSTDB'),
     ...instructionBreakpoint({ hasTe: true }),
     ...DATA_BREAKPOINT,
@@ -79,7 +92,7 @@ function sprs(pvr: number): SprTable {
     ...series(951, 'BAMR', UNMODELLED),
     [MSSCR0.number]: { name: 'MSSCR0', reset: MSSCR0.MPX, write: writeMsscr0 },
     ...series(1015, 'MSSSR0 LDSTCR'),
-    ...cacheControl(L2CR.number, 'L2CR', L2CR.L2I),
+    ...cacheControl(L2CR.number, 'L2CR', L2CR.L2I | L2CR.L2HWF, emptyL2),
     1019: { name: 'ICTC' },
     1023: { name: 'PIR' },
   };
@@ -94,7 +107,7 @@ export const MPC7450: CoreDescription = {
     ...sprs(0x80000203),
     ...hid1(),
     ...series(983, 'L3PM L3ITCR0', UNMODELLED),
-    ...cacheControl(L3CR.number, 'L3CR', L3CR.L3I),
+    ...cacheControl(L3CR.number, 'L3CR', L3CR.L3I | L3CR.L3HWF),
     ...series(1020, 'THRM1 THRM2 THRM3', UNMODELLED),
   },
   vectors: {
@@ -129,6 +142,7 @@ export const MPC7450: CoreDescription = {
 export const E600: CoreDescription = {
   ...MPC7450,
   name: 'e600',
+  caches: cacheErrorsOf,
   mmu: classicMmu({ ...MMU, hid0Bits: MMU.hid0Bits | HID0.HIGH_BAT_EN | HID0.XBSEN }),
   sprs: {
     ...sprs(0x80040010),
@@ -136,7 +150,6 @@ export const E600: CoreDescription = {
     ...series(276, 'SPRG4 SPRG5 SPRG6 SPRG7'),
     ...series(286, 'SVR', READ_ONLY),
     ...batSprs(4),
-    ...series(985, 'L2ERRINJHI L2ERRINJLO L2ERRINJCTL L2CAPTDATAHI L2CAPTDATALO L2CAPTECC L2ERRDET', UNMODELLED),
-    ...series(992, 'L2ERRDIS L2ERRINTEN L2ERRATTR L2ERRADDR L2ERREADDR L2ERRCTL', UNMODELLED),
+    ...L2_ERROR_SPRS,
   },
 };

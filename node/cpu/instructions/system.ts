@@ -92,6 +92,7 @@ function moveFromMsr(e: Emitter): void {
 const invalidateLine: Perform = (cpu, word) => {
   const answer = cpu.mmu.translate(addressOf(cpu, word), Access.store);
   if (typeof answer === 'function') answer();
+  else cpu.memory.checked.caches?.obey('dcbi', answer.physical);
 };
 
 export const nothing: Perform = () => {};

@@ -3,6 +3,7 @@ import { ERROR_AND_STATUS } from '../../../proto/rapidio/port/errors.js';
 import type { EndpointConfig } from '../../../proto/wire/messages.js';
 import { hex } from '../../../sim/registers.js';
 import type { BoardContext } from '../../board.js';
+import type { DmaBus } from '../../memory/device.js';
 import type { Endpoint } from '../../srio/endpoint.js';
 import { RapidIoTraffic } from '../../traffic/rapidio-traffic.js';
 import { printLine } from '../console.js';
@@ -15,10 +16,10 @@ import { SoftPacketReceiver, SoftPacketTransmitter } from './soft-packets.js';
 const THRESHOLDS = ERROR_AND_STATUS.outputDegradedEncountered | ERROR_AND_STATUS.outputFailedEncountered;
 const ERROR_TYPE = 0x1f;
 
-export function buildLattice(context: BoardContext, { arbitration }: EndpointConfig): Endpoint {
+export function buildLattice(context: BoardContext, memory: DmaBus, { arbitration }: EndpointConfig): Endpoint {
   const { id, idBits } = context.config;
   const warn = (message: string): void => context.warn(message, `lattice: ${message}`);
-  const { endpoint } = new RapidIoTraffic(context, { ...BLOCKS, onErrorChange: () => raiseErrorEvents() });
+  const { endpoint } = new RapidIoTraffic(context, memory, { ...BLOCKS, onErrorChange: () => raiseErrorEvents() });
   const { bank } = endpoint.config;
   useLatticeRegisters(endpoint, id < 2 ** idBits - 1, warn);
 

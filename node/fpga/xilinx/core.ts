@@ -31,8 +31,8 @@ const RESET_VALUES = {
   0x13c: 0xe000_0000,
 };
 
-export function buildXilinx(context: BoardContext, { example }: EndpointConfig): Endpoint {
-  const { endpoint } = new RapidIoTraffic(context, {
+export function buildXilinx(context: BoardContext, memory: DmaBus, { example }: EndpointConfig): Endpoint {
+  const { endpoint } = new RapidIoTraffic(context, memory, {
     identity: 0x0360_000e,
     laneBlock: LANE_BLOCK,
     errorBlock: ERROR_BLOCK,

@@ -28,6 +28,10 @@ test.each([
   ],
   ['node: sink, kind: stall, for: 1us, every: 2us', { node: 'sink', for: MICROSECOND, every: 2 * MICROSECOND }],
   ['node: gen, kind: reset, every: 1ms', { node: 'gen', every: MILLISECOND }],
+  [
+    'node: gen, kind: memory, address: 0x1003, every: 1ms',
+    { node: 'gen', address: 0x1003, bits: 1, in: 'ram', every: MILLISECOND },
+  ],
   ['switch: rio, kind: power-off', { switch: 'rio' }],
 ])('%s means the same in a file, live, and written back', (text, fields) => {
   const fault = { at: AT, for: NEVER, every: NEVER, kind: /kind: ([\w-]+)/.exec(text)[1], ...fields };

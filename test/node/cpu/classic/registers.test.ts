@@ -105,8 +105,8 @@ describe('the e600', () => {
     expect(run('e600', `${setSpr(1017, 0x80200800)}; mfspr r3, 1017`).r[3]).toBe(0x80000000);
   });
 
-  test('warns of L2 error injection', () => {
-    expect(run('e600', 'mtspr 987, r3').warnings).toEqual([expect.stringContaining('L2ERRINJCTL is not modelled')]);
+  test('warns of L2 tag error injection', () => {
+    expect(run('e600', setSpr(987, 0x10000)).warnings).toEqual([expect.stringContaining('(TERRIEN) is not modelled')]);
   });
 
   test('stops the time base while HID0[TBEN] is clear', () => {
