@@ -3,12 +3,16 @@ import { bit, type Register, type RegisterBank } from '../../sim/registers.js';
 import type { InterruptLine } from '../memory/device.js';
 
 const SOURCES = 0xffff0000;
+const LEVELS = 8;
 const LEVEL_7 = 15;
 
 /** In SIPEND, SIMASK and SIEL, pins and internal levels alternate, from IRQ0 at the highest priority. */
 const pinBit = (pin: number): number => bit(2 * pin);
 const levelBit = (level: number): number => bit(2 * level + 1);
 const PINS = 0xaaaa0000;
+
+/** Takes a byte with a bit for each level that is asked for, from level 0 in the highest. */
+export type LevelRequest = (levels: number) => void;
 
 export class InterruptController {
   private readonly registers: Record<'SIMASK' | 'SIEL', Register>;
@@ -42,6 +46,14 @@ export class InterruptController {
     const request = this.newSource();
     let bits = 0;
     return (level, asserted) => request((bits = asserted ? bits | levelBit(level) : bits & ~levelBit(level)));
+  }
+
+  /** A timer of the SIU. */
+  timerSource(): LevelRequest {
+    const request = this.internalSource();
+    return (levels) => {
+      for (let level = 0; level < LEVELS; level++) request(level, (levels & bit(level, LEVELS)) !== 0);
+    };
   }
 
   /** Whether a pin is asserted whose SIEL[WM] lets it end a sleep, masked or not. */

@@ -5,6 +5,7 @@ import type { Chip, Cpu } from '../cpu/cpu.js';
 import { type BusDevice, PendingAccess } from '../memory/device.js';
 import { InterruptController } from './interrupt-controller.js';
 import { PowerControl } from './power.js';
+import { RealTimeClock } from './real-time-clock.js';
 import { TimeBaseControl } from './timebase-control.js';
 import { unmodelledName } from './unmodelled.js';
 
@@ -13,7 +14,9 @@ export const SIU_BYTES = 0x900;
 
 /** A key lies 0x100 above the register that it guards (10.4.5). */
 const KEYS = { TBSCRK: 0x300, TBREFAK: 0x304, TBREFBK: 0x308, TBK: 0x30c, SCCRK: 0x380, PLPRCRK: 0x384 };
-const KEY_OFFSETS = new Set(Object.values(KEYS));
+/** RTCSCK, RTCK, RTSECK and RTCALK start locked. */
+const RTC_KEYS = [0x320, 0x324, 0x328, 0x32c];
+const KEY_OFFSETS = new Set([...Object.values(KEYS), ...RTC_KEYS]);
 const KEY_DISTANCE = 0x100;
 const UNLOCK = 0x55ccaa33;
 
@@ -25,7 +28,7 @@ export class Siu implements BusDevice, Chip {
   private readonly bank = new RegisterBank();
   private readonly power: PowerControl;
   /** The offsets of the keys that are locked. */
-  private readonly locked = new Set<number>();
+  private readonly locked = new Set(RTC_KEYS);
   private readonly refusal = new PendingAccess();
   private readonly refuse: Alarm;
 
@@ -42,9 +45,9 @@ export class Siu implements BusDevice, Chip {
       (asserted) => cpu.setExternalInterrupt(asserted),
       () => this.power.pinAsserted(),
     );
-    new TimeBaseControl(bank, cpu.clock, cpu.timeBase, this.interrupts.internalSource(), () =>
-      this.power.referenceReached(),
-    );
+    const expired = (): void => this.power.referenceReached();
+    new TimeBaseControl(bank, cpu.clock, cpu.timeBase, this.interrupts.timerSource(), expired);
+    new RealTimeClock(bank, cpu.clock, this.interrupts.timerSource(), expired);
     this.power = new PowerControl(bank, cpu, this.interrupts);
     this.refuse = cpu.clock.alarm(() => this.refusal.fail());
     cpu.chip = this;

@@ -2,8 +2,8 @@
 import { bit, type Register, type RegisterBank } from '../../sim/registers.js';
 import type { Alarm, Clock } from '../../sim/scheduler.js';
 import type { TimeBase } from '../cpu/timebase.js';
+import type { LevelRequest } from './interrupt-controller.js';
 
-const LEVELS = 8;
 const TBSCR = { TBIRQ: 0xff00, TBF: bit(14, 16), TBE: bit(15, 16) };
 const REFERENCES = [
   { name: 'TBREFA', status: bit(8, 16), enable: bit(12, 16) },
@@ -19,7 +19,7 @@ export class TimeBaseControl {
     bank: RegisterBank,
     clock: Clock,
     private readonly timeBase: TimeBase,
-    private readonly interrupt: (level: number, asserted: boolean) => void,
+    private readonly interrupt: LevelRequest,
     /** A reference was reached whose interrupt is enabled. */
     private readonly expired: () => void,
   ) {
@@ -59,10 +59,9 @@ export class TimeBaseControl {
     this.timeBase.alarmAtLower(this.alarms[index], this.registers[REFERENCES[index].name].value);
   }
 
-  /** TBIRQ has one bit for each level. */
   private updateInterrupt(): void {
     const control = this.registers.TBSCR;
     const requested = REFERENCES.some(({ status, enable }) => control.has(status) && control.has(enable));
-    for (let level = 0; level < LEVELS; level++) this.interrupt(level, requested && control.has(bit(level, 16)));
+    this.interrupt(requested ? control.value >>> 8 : 0);
   }
 }
