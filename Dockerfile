@@ -1,5 +1,18 @@
 # The base needs Node 20 or later, npm, and a POSIX shell with its utilities.
 ARG BASE_IMAGE=node:26.13.1-trixie-slim
+# Debian 12 with Node 20 or later.
+ARG LINUX_BASE_IMAGE=node:20-bookworm-slim
+
+# `npm run linux` for other systems: docker build --target linux --output firmware/linux/out .
+FROM ${LINUX_BASE_IMAGE} AS linux-build
+COPY firmware/linux/packages /linux/
+RUN apt-get update && apt-get install --yes --no-install-recommends $(cat /linux/packages)
+COPY firmware/linux /linux
+ARG IMAGES
+RUN echo '{ "type": "module" }' >/linux/package.json && node /linux/build/index.js ${IMAGES}
+
+FROM scratch AS linux
+COPY --from=linux-build /linux/out /
 
 FROM ${BASE_IMAGE} AS build
 WORKDIR /source
@@ -15,7 +28,7 @@ RUN cp /source/package*.json . \
   else npm pkg delete devDependencies && npm install --ignore-scripts; fi \
   && mkdir bin firmware proto proto/wire /state \
   && cp -R /source/dist /source/scenarios /source/dashboards /source/wireshark /source/LICENSE . \
-  && cp -R /source/firmware/images firmware \
+  && cp -R /source/firmware/images /source/firmware/linux firmware \
   && cp /source/proto/wire/riolab.proto proto/wire \
   && ln -s ../dist/cli/main.js bin/riolab \
   && chmod -R a+rX .

@@ -9,8 +9,10 @@ packages=(
   prometheus                                         # a real scraper, and promtool
   buildah iproute2 docker-compose                    # the image, a cluster from it, and its compose file
   tshark                                             # captures, and their dissector
+  device-tree-compiler                               # generated device trees
   chromium                                           # the live page
 )
+mapfile -t -O ${#packages[@]} packages <"$(dirname "$0")/../firmware/linux/packages" # for `npm run linux`
 [ "${1:-}" != --bench ] || packages+=(g++ libns3-dev libgsl-dev qemu-system-ppc time)
 
 missing=()

@@ -1,9 +1,10 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { loadScenario, runScenario } from '../../runner/index.js';
 import { eventually, readJson, riolab, scenarioFile, scratchFolder, startListening } from '../support/commands.js';
 import { ROOT } from '../support/needs.js';
+import { SHIPPED } from '../support/scenarios.js';
 
 const SMALL = {
   duration: '3ms',
@@ -84,9 +85,7 @@ test('/metrics agrees with the report', async () => {
   expect((await run.done).code).toBe(0);
 });
 
-const SHIPPED = readdirSync(join(ROOT, 'scenarios'), { recursive: true }).filter((name) => name.endsWith('.yaml'));
-
-test.each(SHIPPED)('scenarios/%s passes', async (name) => {
+test.each(SHIPPED.quick)('scenarios/%s passes', async (name) => {
   const scenario = loadScenario(join(ROOT, 'scenarios', name));
   const report = await runScenario(scenario, {
     signal: scenario.duration === Infinity ? AbortSignal.timeout(500) : undefined,

@@ -1,4 +1,3 @@
-import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { CORES } from '../../node/cpu/cores/index.js';
@@ -7,11 +6,9 @@ import { NEVER, SECOND } from '../../sim/time.js';
 import { compareEngines } from '../node/cpu/translator/agreement.js';
 import { REAL_PAGING } from '../node/cpu/translator/paging.js';
 import { ROOT } from '../support/needs.js';
-import { resultOf } from '../support/scenarios.js';
+import { resultOf, SHIPPED } from '../support/scenarios.js';
 
-const SCENARIOS = readdirSync(join(ROOT, 'scenarios'), { recursive: true }).filter((file) => file.endsWith('.yaml'));
-
-test.each(SCENARIOS)('%s has one result on both engines', async (file) => {
+test.each(SHIPPED.quick)('%s has one result on both engines', async (file) => {
   const scenario = loadScenario(join(ROOT, 'scenarios', file));
   const finite = scenario.duration === NEVER ? { ...scenario, duration: SECOND / 5 } : scenario;
   const interpreted = await runScenario(finite, { engine: 'interpreter' });

@@ -30,3 +30,12 @@ export function needFile(context, path) {
   if (!existsSync(path)) lacking(context, `${path} is missing: run scripts/install-interop-tools.sh`);
   return path;
 }
+
+/** Returns the folder of the kernels and the initramfs. */
+export function needLinux(context) {
+  const folder = join(ROOT, 'firmware/linux/out');
+  for (const image of ['mpc8641.vmlinux', 'mpc850.vmlinux', 'initramfs.cpio']) {
+    if (!existsSync(join(folder, image))) lacking(context, `${image} is missing: run "npm run linux"`);
+  }
+  return folder;
+}

@@ -1,4 +1,7 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { parseScenario, runScenario } from '../../runner/index.js';
+import { ROOT } from './needs.js';
 
 export const run = (scenario, options = {}) => runScenario(parseScenario(JSON.stringify(scenario)), options);
 
@@ -38,4 +41,12 @@ export const SATURATED = {
     { at: '500us', for: '20us', link: 'c-srio', kind: 'down' },
     { at: '1010us', node: 'c', kind: 'reset' },
   ],
+};
+
+const shipped = readdirSync(join(ROOT, 'scenarios'), { recursive: true }).filter((name) => name.endsWith('.yaml'));
+
+/** From scenarios/. Those in linux/ are slow, and need their images. */
+export const SHIPPED = {
+  quick: shipped.filter((name) => !name.startsWith('linux/')),
+  linux: shipped.filter((name) => name.startsWith('linux/')),
 };

@@ -12,7 +12,6 @@ import { BuildError, CROSS, Job, outputOf } from './tools.js';
 const HERE = fileURLToPath(new URL('..', import.meta.url));
 const OUT = join(HERE, 'out');
 const CACHE = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'riolab', 'linux');
-const PACKAGES = `linux-source-6.1 gcc-powerpc-linux-gnu libc6-dev-powerpc-cross gcc libc6-dev make flex bison bc xz-utils bzip2`;
 
 const read = (...paths) => paths.map((path) => readFileSync(join(HERE, path), 'utf8')).join('');
 const hashOf = (...inputs) => inputs.reduce((hash, input) => hash.update(input), createHash('sha256')).digest('hex');
@@ -21,7 +20,7 @@ const versionsOf = (...packages) => outputOf('dpkg-query', '--show', ...packages
 function checkPackages() {
   const isInstalled = (name) =>
     outputOf('dpkg-query', '--show', '--showformat=${Status}', name)?.includes('ok installed');
-  const missing = PACKAGES.split(' ').filter((name) => !isInstalled(name));
+  const missing = read('packages').trim().split('\n').filter((name) => !isInstalled(name));
   if (missing.length === 0) return;
   throw new BuildError(
     `Debian 12 packages are missing. Install them with:\n  sudo apt-get install ${missing.join(' ')}\n` +
@@ -53,13 +52,13 @@ function kernel(board, objects) {
 async function initramfs() {
   const fragment = read('config/busybox.config');
   const inputs = [versionsOf('libc6-dev-powerpc-cross'), fragment, read('build/busybox.js')];
-  const busybox = await cached('busybox', 280, inputs, (job) => buildBusyBox(job, join(CACHE, 'busybox'), fragment));
+  const busybox = await cached('busybox', 220, inputs, (job) => buildBusyBox(job, join(CACHE, 'busybox'), fragment));
   return packInitramfs(busybox, readFileSync(join(HERE, 'init')));
 }
 
 const IMAGES = {
   'initramfs.cpio': initramfs,
-  'mpc8641.vmlinux': () => kernel('mpc8641', 850),
+  'mpc8641.vmlinux': () => kernel('mpc8641', 660),
   'mpc850.vmlinux': () => kernel('mpc850', 850),
 };
 
