@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { performance } from 'node:perf_hooks';
+import { text } from 'node:stream/consumers';
 import { encodeTree } from '../dist/node/kernel/device-tree.js';
 import { packagePath } from '../dist/sim/package-path.js';
 import { folder, inTurns, runScenario } from './support.js';
@@ -56,17 +57,17 @@ function qemuArguments() {
 /** From the start of the process to the shell's prompt on its output. */
 async function timeToPrompt(command, args) {
   const started = performance.now();
-  const child = spawn(command, args, { cwd: folder, stdio: ['ignore', 'pipe', 'ignore'], timeout: 60_000 });
+  const child = spawn(command, args, { cwd: folder, stdio: ['ignore', 'pipe', 'pipe'], timeout: 30_000 });
   let output = '';
-  for await (const text of child.stdout.iterator({ destroyOnReturn: false })) {
-    if (!/^(board \| )?# /m.test((output += text))) continue;
+  for await (const printed of child.stdout.iterator({ destroyOnReturn: false })) {
+    if (!/^(board \| )?# /m.test((output += printed))) continue;
     const wall = (performance.now() - started) / 1000;
     const [user, system] = readFileSync(`/proc/${child.pid}/stat`, 'utf8').split(' ').slice(13, 15).map(Number);
     child.kill('SIGKILL');
     await once(child, 'exit');
     return { wall, cpu: (user + system) / TICKS_PER_SECOND };
   }
-  throw new Error(`${command} gave no shell:\n${output}`);
+  throw new Error(`${command} gave no shell:\n${output}${await text(child.stderr)}`);
 }
 
 async function boot() {

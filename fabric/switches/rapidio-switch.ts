@@ -1,6 +1,6 @@
 // A store-and-forward RapidIO switch (Part 3). Its buffers are those of its ports.
 import type { Connector } from '../../proto/line.js';
-import { ConfigSpace, FEATURES, GENERAL_CONTROL, PORT_FEATURES } from '../../proto/rapidio/config-space.js';
+import { ConfigSpace, constant, FEATURES, GENERAL_CONTROL, PORT_FEATURES } from '../../proto/rapidio/config-space.js';
 import { destIdOf, isMaintenance, priorityOf, ttOf } from '../../proto/rapidio/frame.js';
 import { decodePacket, encodePacket, needsResponse, responsePriority } from '../../proto/rapidio/packet.js';
 import { DETECT } from '../../proto/rapidio/port/errors.js';
@@ -18,6 +18,8 @@ import { TimeToLive } from './time-to-live.js';
 const IDENTITY = 0x0001_ffff;
 const SWITCH_FEATURES =
   FEATURES.switch | FEATURES.multicast | FEATURES.standardRoutes | FEATURES.flowControl | FEATURES.addresses34;
+/** Linux gives a port-write target only to a switch that says it sends them. */
+const SENDS_PORT_WRITES = 0x4;
 const SWITCH_WITH_SOFTWARE_RECOVERY = 9;
 /** Beyond the serial registers of 255 ports. */
 const ERROR_BLOCK = 0x4000;
@@ -66,6 +68,7 @@ export class RapidIoSwitch {
       generalControl: { writable: GENERAL_CONTROL.discovered },
     };
     this.config = new ConfigSpace(device, ports, { sendPortWrite: (packet) => this.portWrites.add(packet) });
+    this.config.bank.add({ sourceOperations: constant(0x18, SENDS_PORT_WRITES) });
     this.table.addRegisters(this.config.bank);
     this.config.bank.add({ packetTimeToLive: this.timeToLive.register(plan.timeToLive) }, ERROR_BLOCK);
   }

@@ -72,8 +72,8 @@ describe.each([
     expect(first.greeting).toContain('_start ()');
     await first.say('break receiver_take', 'continue', 'set $from = $pc', 'stepi');
     expect(await first.say('print $pc - $from')).toBe('$1 = 4\n');
-    // The step may have entered an inlined function.
-    await first.say('delete', 'frame function receiver_take');
+    // The step has entered an inlined function.
+    expect(await first.say('delete', 'finish')).toMatch(/Run till exit.*\nreceiver_take /s);
     expect(await first.say('finish')).toMatch(/take_frame .*main\.c/s);
     expect(await first.say('rwatch options.interval', 'continue')).toMatch(/read watchpoint 2.*\n\nValue = /);
     expect(await first.say('delete', "awatch 'receiver.c'::expected", 'continue')).toMatch(/access .*\n\nValue = /);

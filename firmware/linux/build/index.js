@@ -59,7 +59,7 @@ async function initramfs() {
 const IMAGES = {
   'initramfs.cpio': initramfs,
   'mpc8641.vmlinux': () => kernel('mpc8641', 660),
-  'mpc850.vmlinux': () => kernel('mpc850', 850),
+  'mpc850.vmlinux': () => kernel('mpc850', 660),
 };
 
 try {

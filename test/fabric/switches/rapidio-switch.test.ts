@@ -92,6 +92,10 @@ describe('maintenance', () => {
     expect([...response.payload.subarray(4)]).toEqual([0, 0, 5, 2]);
   });
 
+  test('of the source operations it claims port-write alone, which Linux asks for', () => {
+    expect([...rig().maintain(2, 0x18).payload.subarray(0, 4)]).toEqual([0, 0, 0, 4]);
+  });
+
   test.each([0, 1].flatMap((tt) => [0, 8, 64, 128].map((size) => ({ tt, size }))))(
     'any other loses one hop and changes in nothing else: tt $tt, $size bytes',
     ({ tt, size }) => {
