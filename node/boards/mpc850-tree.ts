@@ -44,6 +44,7 @@ function cpm({ name, mhz, ports }: NodeConfig): TreeNode {
       compatible: 'fsl,cpm1-smc-uart',
       device_type: 'serial',
       reg: [0xa80, 0x10, 0x3e80, 0x40],
+      'current-speed': 115_200,
       'fsl,cpm-brg': 1,
       'fsl,cpm-command': 0x90,
       ...onCpic(Source.smc1),

@@ -237,6 +237,8 @@ export class Cpu {
     const available = Math.ceil((Math.min(end, clock.cycleAt(clock.nextTime)) - clock.cycles) / this.clockDivisor);
     const cycles = this.spins.shorten(accesses.inProgress || isTracing || monitor ? 1 : available);
     this.enteredAt = clock.cycles;
+    // A single step goes to the host for it, which tells a search for idle loops that this is none.
+    this.timeBase.show(this.registers, cycles > 1 && this.clockDivisor === 1);
     accesses.startAttempt();
     const exit = engine.run(cycles);
     this.count(engine.instructions);

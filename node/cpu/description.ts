@@ -54,6 +54,8 @@ export interface SprSpec {
   readonly unmodelled?: boolean;
   readonly read?: (cpu: Cpu) => number;
   readonly write?: (cpu: Cpu, value: number) => void;
+  /** A write does nothing but give MSR[EE] and MSR[RI] these values. */
+  readonly setsMsr?: number;
 }
 
 /** Debug hardware that acts when an instruction has completed. */

@@ -17,7 +17,6 @@ export class Engine {
   private readonly state: Int32Array;
   private readonly units: Unit[] = [];
   private interpreter: Interpreter;
-  private budget = 0;
   /** Where the last run used up its cycles. */
   private pausedAt?: number;
 
@@ -33,7 +32,7 @@ export class Engine {
 
   /** Of the last run, or of this one up to its latest call of the host. */
   get cycles(): number {
-    return this.budget - (this.state[Slot.progress] >> 16);
+    return this.state[Slot.budget] - (this.state[Slot.progress] >> 16);
   }
 
   get instructions(): number {
@@ -43,8 +42,8 @@ export class Engine {
   /** Starts instructions while fewer than `cycles` have passed, and always at least one. It may return sooner. */
   run(cycles: number): Exit {
     const { state } = this;
-    this.budget = Math.max(1, Math.min(cycles, LONGEST_RUN));
-    let exit = this.interpreter(this.budget * ONE_CYCLE, state[Slot.pc] === this.pausedAt ? 0 : 1);
+    state[Slot.budget] = Math.max(1, Math.min(cycles, LONGEST_RUN));
+    let exit = this.interpreter(state[Slot.budget] * ONE_CYCLE, state[Slot.pc] === this.pausedAt ? 0 : 1);
     while (exit === Exit.unitMissing) {
       this.units.push(decode(this.core.instructions, state[Slot.word])!.unit!);
       this.interpreter = this.instantiate();

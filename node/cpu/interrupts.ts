@@ -2,7 +2,7 @@
 import type { Cpu } from './cpu.js';
 import type { Exception } from './description.js';
 import type { Fault } from './mmu.js';
-import { MSR } from './state.js';
+import { MSR, Slot } from './state.js';
 
 interface Source {
   readonly exception: Exception;
@@ -34,7 +34,8 @@ const UNMASKABLE = maskOf(({ ignoresEe }) => ignoresEe);
 const LEVELS = maskOf(({ isLevel }) => isLevel);
 
 export class Interrupts {
-  private pending = 0;
+  /** How often one has begun to wait. */
+  requests = 0;
   /** Takes the pending machine check, unless that came from the pin. */
   private postedMachineCheck?: Fault;
 
@@ -46,7 +47,9 @@ export class Interrupts {
 
   /** A core that has no vector for it ignores it. */
   request(interrupt: Interrupt): void {
-    if (this.cpu.core.vectors[interrupt]) this.pending |= MASKS[interrupt];
+    if (!this.cpu.core.vectors[interrupt] || this.pending & MASKS[interrupt]) return;
+    this.pending |= MASKS[interrupt];
+    this.requests++;
   }
 
   /** What a pin does. */
@@ -99,6 +102,14 @@ export class Interrupts {
     if (cpu.activity !== 'dozing' || cpu.core.powerMode || !cpu.chip.wake()) return false;
     cpu.activity = 'running';
     return true;
+  }
+
+  private get pending(): number {
+    return this.cpu.registers[Slot.pendingInterrupts] | 0;
+  }
+
+  private set pending(sources: number) {
+    this.cpu.registers[Slot.pendingInterrupts] = sources;
   }
 
   private get due(): number {

@@ -71,6 +71,6 @@ export class Spins {
   }
 
   private get changes(): number {
-    return this.cpu.ram.writes + this.cpu.memory.upsets;
+    return this.cpu.ram.writes + this.cpu.memory.upsets + this.cpu.interrupts.requests;
   }
 }

@@ -33,6 +33,14 @@ export enum Slot {
   /** Byte offsets of the soft TLBs in use. */
   dataContext,
   fetchContext,
+  /** The cycles that this run was given. */
+  budget,
+  /** Not 0 while an interrupt waits, masked or not. */
+  pendingInterrupts,
+  /** The time base at the start of this run, and the cycles since its last tick. See `TimeBase.show`. */
+  timeBaseLower,
+  timeBaseUpper,
+  timeBasePhase,
   /** All other special registers follow, by number. */
   firstSpr = 256,
   /** The sixteen segment registers. */

@@ -1,8 +1,22 @@
 import type { Alarm } from '../../sim/scheduler.js';
 import { NEVER } from '../../sim/time.js';
 import type { CoreClock } from './clock.js';
+import type { Emitter } from './instructions/instruction.js';
+import { Exit, ONE_CYCLE, Slot } from './state.js';
+import type { Value } from './wasm/value.js';
 
 const WRAP = 2 ** 32;
+/** As `Slot.timeBasePhase`, it makes the engine ask the host. */
+const NOT_SHOWN = -1;
+
+/** Delay loops read the time base all the time, so the engine works it out from its own progress. */
+export function readTimeBase(e: Emitter, half: 'upper' | 'lower'): Value {
+  const phase = e.capture(e.get(Slot.timeBasePhase));
+  e.when(phase.equals(NOT_SHOWN), () => e.leave(Exit.perform));
+  if (half === 'upper') return e.get(Slot.timeBaseUpper);
+  const cycles = e.get(Slot.budget).sub(e.progress.shiftRightSigned(Math.log2(ONE_CYCLE)));
+  return e.get(Slot.timeBaseLower).add(phase.add(cycles).divUnsigned(e.core.cyclesPerTimeBaseTick));
+}
 
 /** The time base and the decrementer. Both are worked out from the clock when they are read. */
 export class TimeBase {
@@ -29,6 +43,16 @@ export class TimeBase {
   read(register: 'upper' | 'lower' | 'decrementer'): number {
     this.update();
     return this.state[register];
+  }
+
+  /** Before a run of the engine. It may count by itself only where the lower half goes on evenly, without a carry. */
+  show(registers: Uint32Array, isAllowed: boolean): void {
+    const { state } = this;
+    this.update();
+    const isEven = isAllowed && this.isCounting && state.lower < WRAP - ONE_CYCLE;
+    registers[Slot.timeBaseLower] = state.lower;
+    registers[Slot.timeBaseUpper] = state.upper;
+    registers[Slot.timeBasePhase] = isEven ? this.clock.cycles - this.updatedAt * this.cyclesPerTick : NOT_SHOWN;
   }
 
   write(half: 'upper' | 'lower', value: number): void {

@@ -31,7 +31,7 @@ export const EMBEDDED = {
 
 /** A write of any value sets MSR[EE] and MSR[RI] (table 6-18). */
 function msrCommand(name: string, bits: number): SprSpec {
-  return { name, only: 'write', write: (cpu) => cpu.setMsr((cpu.msr & ~(MSR.EE | MSR.RI)) | bits) };
+  return { name, only: 'write', setsMsr: bits, write: (cpu) => cpu.setMsr((cpu.msr & ~(MSR.EE | MSR.RI)) | bits) };
 }
 
 export function embeddedSprs(pvr: number): SprTable {

@@ -54,6 +54,8 @@ export interface Emitter {
   readonly core: CoreDescription;
   /** The address of this instruction. */
   readonly pc: Value;
+  /** Counted like the engine's progress, before this instruction: see `ONE_CYCLE`. */
+  readonly progress: Value;
   /** To the translator it is a constant. */
   field(field: Field): Value;
   /** Computes a value here, once. It lasts until the end of the instruction, or of the `when` that it is made in. */

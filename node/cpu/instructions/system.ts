@@ -3,6 +3,7 @@ import type { Cpu } from '../cpu.js';
 import { Access } from '../mmu.js';
 import { needsHost } from '../special-registers.js';
 import { Exit, MSR, Slot, SPR } from '../state.js';
+import { readTimeBase } from '../timebase.js';
 import type { Value } from '../wasm/value.js';
 import { extract, type Field, RA, RB, RD, RS, SPR_FIELD, swapSprHalves } from './fields.js';
 import { type Emitter, type Encoding, extended, type Instruction, primary } from './instruction.js';
@@ -55,18 +56,49 @@ export function supervisorOnly(e: Emitter): void {
 
 type SprMove = (e: Emitter, spr: Omit<UserSpr, 'number'>) => void;
 
-/** The moves that are mere copies. */
-function withinEngine(direction: 'read' | 'write', move: SprMove): Pick<Instruction, 'emit' | 'cost'> {
+/** Kernels mask interrupts all the time. Any other change of MSR, or an interrupt let in, is left to `perform`. */
+function maskInterrupts(e: Emitter, msr: Value): void {
+  const [before, after] = [e.capture(e.get(Slot.msr)), e.capture(msr.and(e.core.msrBits))];
+  const otherChanges = before.xor(after).and(~(MSR.EE | MSR.RI));
+  const letIn = after.and(MSR.EE).choose(e.get(Slot.pendingInterrupts), 0);
+  e.when(otherChanges.or(letIn).or(before.and(MSR.PR | MSR.POW)), () => e.leave(Exit.perform));
+  e.set(Slot.msr, after);
+  e.finish();
+}
+
+/** Registers that the engine moves without their being mere copies, each with how. */
+type Shortcuts = (e: Emitter) => [number: number, move: () => void][];
+
+const TIME_BASE_READS: Shortcuts = (e) => [
+  [SPR.TBL, () => write(e, RD, readTimeBase(e, 'lower'))],
+  [SPR.TBU, () => write(e, RD, readTimeBase(e, 'upper'))],
+];
+
+const MSR_COMMANDS: Shortcuts = (e) =>
+  Object.entries(e.core.sprs).flatMap(([number, spr]) => {
+    if (spr?.setsMsr === undefined) return [];
+    const others = e.get(Slot.msr).and(~(MSR.EE | MSR.RI));
+    return [[Number(number), () => maskInterrupts(e, others.or(spr.setsMsr!))]];
+  });
+
+/** True if the instruction is known to have taken one of them. */
+function takeShortcuts(e: Emitter, shortcuts: ReturnType<Shortcuts>): boolean {
+  const halves = e.field(SPR_FIELD);
+  for (const [number, move] of shortcuts) {
+    e.when(halves.equals(swapSprHalves(number)), () => {
+      move();
+      e.finish();
+    });
+  }
+  return shortcuts.some(([number]) => swapSprHalves(number) === halves.constant);
+}
+
+function withinEngine(direction: 'read' | 'write', move: SprMove, more: Shortcuts): Pick<Instruction, 'emit' | 'cost'> {
   const emit = (e: Emitter): void => {
+    const ofUser = USER_SPRS.map((spr): [number, () => void] => [spr.number, () => move(e, spr)]);
+    if (takeShortcuts(e, [...ofUser, ...more(e)])) return;
     const halves = e.field(SPR_FIELD);
-    for (const spr of USER_SPRS) {
-      e.when(halves.equals(swapSprHalves(spr.number)), () => {
-        move(e, spr);
-        e.finish();
-      });
-    }
     const number = e.capture(halves.and(31).shiftLeft(5).or(halves.shiftRight(5)));
-    if (USER_SPRS.some((spr) => spr.number === number.constant)) return;
     e.when(needsHost(e, number, direction), () => e.leave(Exit.perform));
     const slot = number.add(Slot.firstSpr);
     move(e, { get: () => e.get(slot), set: (_, value) => e.set(slot, value) });
@@ -101,18 +133,24 @@ export const SYSTEM: Instruction[] = [
   system('sc', { opcode: primary(17).opcode | 2, mask: primary(17).mask | 2 }, [], (cpu) => cpu.systemCall()),
   privileged('rfi', extended(50, 19), [], (cpu) => cpu.returnFromInterrupt()),
   { ...privileged('mfmsr', extended(83), [RD], nothing), emit: moveFromMsr },
-  privileged('mtmsr', extended(146), [RS], (cpu, word) => cpu.exceptions.moveToMsr(gprOf(cpu, word, RS))),
+  {
+    ...privileged('mtmsr', extended(146), [RS], (cpu, word) => cpu.exceptions.moveToMsr(gprOf(cpu, word, RS))),
+    emit: (e) => maskInterrupts(e, read(e, RS)),
+  },
   {
     ...system('mfspr', extended(339), [RD, SPR_FIELD], moveFromSpr),
-    ...withinEngine('read', (e, spr) => write(e, RD, spr.get(e))),
+    ...withinEngine('read', (e, spr) => write(e, RD, spr.get(e)), TIME_BASE_READS),
   },
   {
     ...system('mtspr', extended(467), [SPR_FIELD, RS], (cpu, word) =>
       cpu.moveToSpr(sprNumber(word), extract(word, RS)),
     ),
-    ...withinEngine('write', (e, spr) => spr.set(e, read(e, RS))),
+    ...withinEngine('write', (e, spr) => spr.set(e, read(e, RS)), MSR_COMMANDS),
   },
-  system('mftb', extended(371), [RD, SPR_FIELD], moveFromTimeBase),
+  {
+    ...system('mftb', extended(371), [RD, SPR_FIELD], moveFromTimeBase),
+    emit: (e) => void takeShortcuts(e, TIME_BASE_READS(e)),
+  },
   privileged('dcbi', extended(470), [RA, RB], invalidateLine),
   privileged('tlbie', extended(306), [RB], (cpu, word) => cpu.mmu.invalidate?.(gprOf(cpu, word, RB))),
   privileged('tlbia', extended(370), [], (cpu) => cpu.mmu.invalidateAll?.()),

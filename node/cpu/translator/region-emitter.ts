@@ -32,8 +32,8 @@ const wordsOf = ({ type }: Value): number => FORMATS[type].bytes / 4;
 
 class RegionEmitter implements Emitter {
   private readonly code = new FunctionBuilder(2);
-  /** As it was at the start of the block. */
-  private readonly progress = this.code.parameters[1];
+  /** The progress at the start of the block. */
+  private readonly atStart = this.code.parameters[1];
   private readonly flow: ControlFlow;
   /** By slot, the values that this block has read or written. */
   private known = new Map<number, Value>();
@@ -64,6 +64,10 @@ class RegionEmitter implements Emitter {
 
   get pc(): Value {
     return valueOf(this.address);
+  }
+
+  get progress(): Value {
+    return this.progressAfter(0, 0);
   }
 
   field(field: Field): Value {
@@ -170,10 +174,10 @@ class RegionEmitter implements Emitter {
     [this.address, this.cycles, this.instructions, this.ending] = [block.start, 0, 0, undefined];
     // The block's cycles are known only once it has been emitted.
     const needed: number[] = [];
-    this.interpretWhen(this.progress.lessThan(new Value('i32', needed)));
+    this.interpretWhen(this.atStart.lessThan(new Value('i32', needed)));
     const runsOn = block.steps.every(({ word, row }) => this.emitInstruction(word, row));
     needed.push(...valueOf((this.cycles + (runsOn ? 0 : 1)) * ONE_CYCLE).opcode);
-    if (runsOn) this.depart(valueOf(endOf(block)), this.progressAfter(0, 0));
+    if (runsOn) this.depart(valueOf(endOf(block)), this.progress);
     this.code.freeLocalsBut(new Set());
   }
 
@@ -210,7 +214,7 @@ class RegionEmitter implements Emitter {
 
   private handBack(): void {
     this.save();
-    this.code.return(this.address | HANDED_BACK, this.progressAfter(0, 0));
+    this.code.return(this.address | HANDED_BACK, this.progress);
   }
 
   /** Completes the instruction, and leaves the block. */
@@ -222,7 +226,7 @@ class RegionEmitter implements Emitter {
   private depart(target: Value, progress: Value): void {
     const { code, flow } = this;
     this.save();
-    code.assign(this.progress, progress);
+    code.assign(this.atStart, progress);
     if (target.constant !== undefined && flow.goTo(target.constant >>> 0)) return;
     if (target.constant === undefined) {
       // A return or a switch often stays in the region, and can then do without the dispatcher.
@@ -232,10 +236,10 @@ class RegionEmitter implements Emitter {
         flow.tryBlock(memoryAt(distance, entryTable).sub(entryWord(slot, 0))),
       );
     }
-    code.return(target, this.progress);
+    code.return(target, this.atStart);
   }
 
   private progressAfter(cycles: number, instructions: number): Value {
-    return this.progress.sub((this.cycles + cycles) * ONE_CYCLE - (this.instructions + instructions));
+    return this.atStart.sub((this.cycles + cycles) * ONE_CYCLE - (this.instructions + instructions));
   }
 }

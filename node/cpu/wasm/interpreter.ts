@@ -51,7 +51,7 @@ export function encodeInterpreter(spec: InterpreterSpec): Uint8Array {
 class InterpreterEmitter implements Emitter {
   readonly core: CoreDescription;
   private readonly code = new FunctionBuilder(2);
-  private readonly progress = this.code.parameters[0];
+  readonly progress = this.code.parameters[0];
   private readonly warmth = this.code.parameters[1];
   readonly pc = this.code.local();
   /** No instruction starts once `progress` is no greater. */
