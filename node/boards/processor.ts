@@ -12,6 +12,9 @@ import { bootKernel, type BootPlan } from '../kernel/loader.js';
 import { Bus } from '../memory/bus.js';
 import { Ram } from '../memory/ram.js';
 
+/** Much of a kernel is warm only while it boots, and would not repay its translation. */
+const KERNEL_TRANSLATE_AFTER = 10_000;
+
 export function buildProcessor(context: BoardContext, core: CoreDescription, kernel?: BootPlan): Processor {
   const { config, clock } = context;
   const host: Host = { write: (_fd, bytes) => context.writeConsole(bytes), exit: (code) => context.exit(code) };
@@ -20,7 +23,8 @@ export function buildProcessor(context: BoardContext, core: CoreDescription, ker
     bus: new Bus(new Ram(config.memoryBytes)),
     clock: new CoreClock(config.mhz * 1e6, clock.now),
     instructions: context.counter('instructions'),
-    translateAfter: config.interprets ? Infinity : undefined,
+    translateAfter: config.interprets ? Infinity : kernel && KERNEL_TRANSLATE_AFTER,
+    usesEveryUnit: kernel !== undefined,
     symbols: () => parseSymbols(config.firmware),
     warn: (topic, message) => context.warn(topic, message),
     serveSystemCall: (caller) => config.semihosting && serveSystemCall(caller, host),

@@ -25,6 +25,8 @@ export interface CpuOptions {
   readonly instructions: Counter;
   /** Arrivals at an address before it is translated. Infinity leaves all to the interpreter. */
   readonly translateAfter?: number;
+  /** Builds the interpreter whole at once, and not anew as each unit is first used. */
+  readonly usesEveryUnit?: boolean;
   /** Instead of an assist exception the core gives the IEEE result, as an operating system's handler would. */
   readonly servesAssists?: boolean;
   /** For reports of a crash. */
@@ -114,7 +116,7 @@ export class Cpu {
     this.memory = new CoreMemory(this, this.accesses, () => this.catchUp());
     this.mmu = this.core.mmu?.(this) ?? NO_MMU;
     this.monitor = this.core.monitor?.(this);
-    this.engine = new Engine(this.core, this.ram, this.memory);
+    this.engine = new Engine(this.core, this.ram, this.memory, options.usesEveryUnit);
     this.core.reset?.(this);
   }
 

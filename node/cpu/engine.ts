@@ -15,7 +15,7 @@ const modules = new WeakMap<CoreDescription, Map<string, WebAssembly.Module>>();
 
 export class Engine {
   private readonly state: Int32Array;
-  private readonly units: Unit[] = [];
+  private readonly units: Unit[];
   private interpreter: Interpreter;
   /** Where the last run used up its cycles. */
   private pausedAt?: number;
@@ -24,7 +24,9 @@ export class Engine {
     private readonly core: CoreDescription,
     private readonly ram: Ram,
     private readonly memory: CoreMemory,
+    usesEveryUnit = false,
   ) {
+    this.units = usesEveryUnit ? [...new Set(core.instructions.flatMap(({ unit }) => unit ?? []))] : [];
     this.state = new Int32Array(ram.memory.buffer, 0, STATE_WORDS);
     new Uint16Array(ram.memory.buffer, LAYOUT.decodeTable).set(decodeTableOf(core.instructions));
     this.interpreter = this.instantiate();

@@ -99,6 +99,12 @@ function fixUp(given: TreeNode, own: TreeNode, memoryBytes: number): void {
   }
 }
 
+/** With `mem=48M` Linux leaves the rest of RAM alone, and could not reach an initrd there. */
+function memoryLimitIn(args: string): number {
+  const [, digits, unit] = /(?:^|\s)mem=(\d+|0x[\da-f]+)([kmg]?)(?!\S)/i.exec(args) ?? [];
+  return digits ? Number(digits) * 1024 ** ['', 'k', 'm', 'g'].indexOf(unit.toLowerCase()) : Infinity;
+}
+
 /** `config.firmware` is the kernel. */
 export function planBoot(config: NodeConfig, platform: Platform): BootPlan {
   const { memoryBytes, args } = config;
@@ -111,7 +117,10 @@ export function planBoot(config: NodeConfig, platform: Platform): BootPlan {
     fixUp(tree.root, own, memoryBytes);
   } else checkPlatform(kernel, own, config.board);
 
-  const initrdAddress = alignDown(Math.min(memoryBytes, LOW_MEMORY_BYTES) - initrd.length, PAGE_BYTES);
+  const initrdAddress = alignDown(
+    Math.min(memoryBytes, memoryLimitIn(args), LOW_MEMORY_BYTES) - initrd.length,
+    PAGE_BYTES,
+  );
   const chosen = child(tree.root, 'chosen');
   if (args) chosen.bootargs = args;
   if (initrd.length > 0) {

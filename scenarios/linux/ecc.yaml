@@ -1,6 +1,6 @@
 # Linux's EDAC driver meets two memory faults. It counts the one-bit error, whose data the DDR controller has corrected,
 # and reports the two-bit error as uncorrectable. `npm run linux` makes the images.
-name: ecc
+name: linux-ecc
 duration: 3s
 until: nodes.board.console matches "ce=\d+ ue=[1-9]\d*\s"
 

@@ -45,10 +45,15 @@ faults:
   - { at: 0, link: alpha-srio, kind: bit-errors, rate: 1e-7 }
 
 expect:
+  # A device's name has its component tag: the host is 1, the switch 2. A board does not list itself.
+  - nodes.host.console contains "devices 00:e:0003 00:e:0004 00:e:0005 00:s:0002 with IDs 0x0001 0x0002 0x0003"
+  - nodes.alpha.console contains "devices 00:e:0001 00:e:0004 00:e:0005 00:s:0002 with IDs 0x0000 0x0002 0x0003"
+  - nodes.beta.console contains "devices 00:e:0001 00:e:0003 00:e:0005 00:s:0002 with IDs 0x0000 0x0001 0x0003"
+  - nodes.gamma.console contains "devices 00:e:0001 00:e:0003 00:e:0004 00:s:0002 with IDs 0x0000 0x0001 0x0002"
   - nodes.host.console contains "bytes from 192.0.2.11"
   - nodes.host.console contains "bytes from 192.0.2.12"
   - nodes.host.console contains "bytes from 192.0.2.13"
   # What `seq 1 200000 | head -c 1048576 | md5sum` prints on any machine.
   - nodes.host.console contains a8177876b2886cb74338f9a050089431
-  - links.alpha-srio.bitErrors > 0
+  - links.alpha-srio.retransmissions > 0
   - links.alpha-srio.state == up

@@ -27,7 +27,7 @@ nodes:
       - *list
       - waitFor: '# '
         send: |
-          ping -c 1 -w 5 192.0.2.14; sleep 0.2; echo finished $?
+          ping -c 1 -w 5 192.0.2.14; echo finished $?
   beta: { <<: *linux, args: console=ttyS0 quiet rio_scan.scan=1, script: [*list] }
   gamma: { <<: *linux, args: console=ttyS0 quiet rio_scan.scan=1, script: [*list] }
   delta:

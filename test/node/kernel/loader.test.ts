@@ -39,6 +39,11 @@ test.each([
   expect([stringsOf(root.chosen, 'bootargs'), cellsOf(root['memory@0'], 'reg')]).toEqual([['quiet'], [0, mib * MIB]]);
 });
 
+test.each(['mem=3M', 'quiet mem=3072k ro', 'mem=0x300000'])('with %s the initrd lies below that limit', (args) => {
+  const { root } = plan({ initrd: Buffer.alloc(4096), args });
+  expect(cellsOf(root.chosen, 'linux,initrd-end')).toEqual([3 * MIB]);
+});
+
 test("an initrd loses U-Boot's header, and without one the tree names none", () => {
   expect(plan({ initrd: UIMAGES.ramdisk }).at(0x3ff000)).toEqual(UIMAGES.ramdisk.subarray(64));
   expect(Object.keys(plan({}).root.chosen)).toEqual(['stdout-path']);
