@@ -35,7 +35,12 @@ function treeForQemu() {
       ...cells,
       ranges: [],
       serial: { compatible: 'ns16550', device_type: 'serial', reg: [ADDRESS.serial, 8], 'clock-frequency': 1843200 },
-      pic: { device_type: 'open-pic', reg: [ADDRESS.endOfRam, 0x40000], 'pic-no-reset': [], 'last-interrupt-source': 255 },
+      pic: {
+        device_type: 'open-pic',
+        reg: [ADDRESS.endOfRam, 0x40000],
+        'pic-no-reset': [],
+        'last-interrupt-source': 255,
+      },
     },
   };
   return encodeTree({ root });

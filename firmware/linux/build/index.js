@@ -20,7 +20,10 @@ const versionsOf = (...packages) => outputOf('dpkg-query', '--show', ...packages
 function checkPackages() {
   const isInstalled = (name) =>
     outputOf('dpkg-query', '--show', '--showformat=${Status}', name)?.includes('ok installed');
-  const missing = read('packages').trim().split('\n').filter((name) => !isInstalled(name));
+  const missing = read('packages')
+    .trim()
+    .split('\n')
+    .filter((name) => !isInstalled(name));
   if (missing.length === 0) return;
   throw new BuildError(
     `Debian 12 packages are missing. Install them with:\n  sudo apt-get install ${missing.join(' ')}\n` +
