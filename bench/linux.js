@@ -98,7 +98,7 @@ async function boot() {
   });
 }
 
-/** Four boards that have joined rionet, and wait at their shells. The difference of two runs leaves out the boot. */
+/** Four boards that have joined rionet, and wait at their shells. */
 function idle() {
   checkImages();
   const nodeOf = (index) => {
@@ -106,10 +106,11 @@ function idle() {
     return [`b${index}`, { ...BOARD, args: index === 0 ? `${args} rapidio.hdid=0` : args }];
   };
   const cluster = { topology: { shape: 'star', routes: 'none' }, nodes: Object.fromEntries([0, 1, 2, 3].map(nodeOf)) };
-  const [short, long] = [5, 605].map((seconds) => runScenario({ ...cluster, duration: `${seconds}s` }).report);
-  if (!Object.values(short.nodes).every((node) => node.console.endsWith('# '))) throw new Error('a board has no shell');
-  const speed = (long.simulatedSeconds - short.simulatedSeconds) / (long.wallSeconds - short.wallSeconds);
-  console.log(`  four idle boards run at ${speed.toFixed(0)} times real time`);
+  const { report } = runScenario({ ...cluster, duration: '10min' });
+  if (!Object.values(report.nodes).every((node) => node.console.endsWith('# ')))
+    throw new Error('a board has no shell');
+  const speed = report.simulatedSeconds / report.wallSeconds;
+  console.log(`  four boards boot and idle for ten minutes at ${speed.toFixed(0)} times real time`);
 }
 
 export const sections = { 'linux-boot': boot, 'linux-idle': idle };

@@ -1,6 +1,6 @@
-# Two MPC850 boards run Linux, and TCP gets 256 KiB through an Ethernet switch that loses one frame in fifty.
+# Two MPC850 boards run Linux, and TCP gets 256 KiB through an Ethernet switch that loses one frame in twenty.
 name: linux-mpc850-ethernet
-duration: 60s
+duration: 20s
 until: nodes.server.console contains "finished 0"
 
 nodes:
@@ -24,7 +24,7 @@ nodes:
           ping -c 3 -i 0.1 192.0.2.1
       - waitFor: '# '
         send: |
-          seq 1 50000 | head -c 262144 >/tmp/data; nc 192.0.2.1 5000 </tmp/data
+          yes $(seq 100) | head -c 262144 >/tmp/data; nc 192.0.2.1 5000 </tmp/data
 
 switches:
   lan: { type: ethernet }
@@ -34,10 +34,10 @@ links:
   client-eth: { ends: [client.eth, lan.1] }
 
 faults:
-  - { at: 0, link: client-eth, kind: drop, probability: 0.02 }
+  - { at: 0, link: client-eth, kind: drop, probability: 0.05 }
 
 expect:
   - nodes.client.console contains "bytes from 192.0.2.1"
-  # What `seq 1 50000 | head -c 262144 | md5sum` prints on any machine.
-  - nodes.server.console contains ce8709b3fe7301386408b33d97a1a487
+  # What `yes $(seq 100) | head -c 262144 | md5sum` prints on any machine.
+  - nodes.server.console contains af363623cc51133edeffc60407ea88bb
   - links.client-eth.dropped > 0

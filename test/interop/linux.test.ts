@@ -1,8 +1,17 @@
 // Unmodified Linux on the boards. The scenarios hold the expectations.
 import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { eventually, readJson, riolab, scratchFolder, start, startListening } from '../support/commands.js';
+import {
+  eventually,
+  readJson,
+  riolab,
+  scenarioFile,
+  scratchFolder,
+  start,
+  startListening,
+} from '../support/commands.js';
 import { needLinux, needTool, ROOT } from '../support/needs.js';
 import { resultOf, SHIPPED } from '../support/scenarios.js';
 
@@ -64,4 +73,12 @@ test('riolab console gives a shell on a node of a running cluster', async (conte
   expect((await terminal.done).code).toBe(0);
   cluster.child.kill('SIGTERM');
   expect((await cluster.done).code).toBe(0);
+});
+
+test('the fault test of docs/linux.md passes', async (context) => {
+  const page = readFileSync(join(ROOT, 'docs/linux.md'), 'utf8');
+  const [, scenario] = [...page.matchAll(/```yaml\n(.*?)```/gs)].at(-1);
+  const file = scenarioFile(scenario.replaceAll('firmware/linux/out', needLinux(context)));
+  const { code, stdout, stderr } = await riolab(['run', file]);
+  expect(code, stdout + stderr).toBe(0);
 });
