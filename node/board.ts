@@ -1,6 +1,7 @@
 import type { EthernetSettings } from '../proto/ethernet/port.js';
 import type { Connector } from '../proto/line.js';
 import type { RapidIoSettings } from '../proto/rapidio/settings.js';
+import type { SerialSettings } from '../proto/serial/port.js';
 import type { BitFlips, FlowOutcome, NodeConfig } from '../proto/wire/messages.js';
 import type { Alarm, Clock } from '../sim/scheduler.js';
 import type { Ticks } from '../sim/time.js';
@@ -21,6 +22,7 @@ export interface BoardContext {
   /** A port that has no link gets an unplugged connector. */
   rapidIoConnector(port: string): Connector<RapidIoSettings>;
   ethernetConnector(port: string): Connector<EthernetSettings>;
+  serialConnector(port: string): Connector<SerialSettings>;
   writeConsole(bytes: Uint8Array): void;
   /** Adds to the report's warnings. Only the first message for each `topic` is kept. */
   warn(topic: string, message: string): void;

@@ -3,6 +3,7 @@ import { ethernetSettings } from '../proto/ethernet/port.js';
 import { Connector, type LineEvent } from '../proto/line.js';
 import { rapidIoSettings } from '../proto/rapidio/settings.js';
 import { trainedSignal } from '../proto/rapidio/signal.js';
+import { serialSettings } from '../proto/serial/port.js';
 import { type StepDevice, StepRunner } from '../proto/steps.js';
 import {
   type Command,
@@ -106,12 +107,16 @@ export class NodeHost implements Partition {
     };
   }
 
-  private plugIn({ rapidio, ethernet, delay }: PortConfig, port: number): Connector<unknown> {
-    const connector = new Connector(rapidio ?? ethernet, rapidio ? trainedSignal(rapidio.lanes) : 1, (event) => {
-      event.time += delay;
-      event.port = port;
-      this.departures.push(event);
-    });
+  private plugIn({ rapidio, ethernet, serial, delay }: PortConfig, port: number): Connector<unknown> {
+    const connector = new Connector(
+      rapidio ?? ethernet ?? serial,
+      rapidio ? trainedSignal(rapidio.lanes) : 1,
+      (event) => {
+        event.time += delay;
+        event.port = port;
+        this.departures.push(event);
+      },
+    );
     connector.onResetDevice = () => this.selfReset.after(0);
     return connector;
   }
@@ -166,6 +171,7 @@ export class NodeHost implements Partition {
       clock,
       rapidIoConnector: (port) => this.connectorOf(port, rapidIoSettings()),
       ethernetConnector: (port) => this.connectorOf(port, ethernetSettings()),
+      serialConnector: (port) => this.connectorOf(port, serialSettings()),
       writeConsole: (bytes) => bytes.forEach((byte) => this.print(byte)),
       warn: (topic, message) => {
         if (!this.warnings.has(topic) && this.warnings.size < MOST_WARNINGS) this.warnings.set(topic, message);

@@ -9,6 +9,8 @@ export enum LineEventKind {
   packetDelimiter = 2,
   characters = 3,
   frame = 4,
+  burst = 5,
+  burstStart = 6,
 }
 
 /** Whoever is handed an event owns it. A packet's bytes are shared all along its way, and nobody changes them. */

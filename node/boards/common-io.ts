@@ -50,6 +50,7 @@ export function addCommonIo(context: BoardContext, processor: Processor, wiring:
     counter,
     writeConsole: (bytes) => context.writeConsole(bytes),
     ethernet: context.ethernetConnector('eth'),
+    serialConnector: (port) => context.serialConnector(port),
   });
   const mpc180 = new Mpc180({ clock: cpu.clock, hertz, interrupt: wiring.mpc180, warn, counter });
   const srio = new SrioController({

@@ -1,4 +1,7 @@
 // What the SCCs and SMCs have in common: parameters, two descriptor rings, events and commands (manual, 18.5 and 21.4).
+import type { Connector } from '../../proto/line.js';
+import type { Burst } from '../../proto/serial/burst.js';
+import type { SerialSettings } from '../../proto/serial/port.js';
 import { field, type RegisterBank } from '../../sim/registers.js';
 import type { Clock } from '../../sim/scheduler.js';
 import type { Warn } from '../memory/device.js';
@@ -7,6 +10,7 @@ import { DescriptorRing } from './descriptor-ring.js';
 import { type DualPortRam, type Parameter, ParameterRam } from './dual-port-ram.js';
 import { type EventLayout, Events } from './events.js';
 import type { InterruptController } from './interrupt-controller.js';
+import { Line } from './line.js';
 import { MRBLR, type ReceiveProtocol, Receiver } from './receiver.js';
 import type { Sdma } from './sdma.js';
 import { type TransmitProtocol, Transmitter } from './transmitter.js';
@@ -29,6 +33,8 @@ export interface Protocol extends TransmitProtocol, ReceiveProtocol {
   onConfigured(): void;
   /** Runs before the channel does its own part of a command. */
   onCommand(opcode: Opcode): void;
+  /** From `line`, whether or not the receiver is enabled. */
+  onBurst?(burst: Burst): void;
 }
 
 /** The parts of the CPM that every channel uses. */
@@ -40,6 +46,7 @@ export interface SharedParts {
   readonly sdma: Sdma;
   readonly interrupts: InterruptController;
   readonly clocks: SerialClocks;
+  readonly serialConnector: (port: string) => Connector<SerialSettings>;
 }
 
 export interface ChannelLayout {
@@ -61,6 +68,8 @@ export interface Mode {
   readonly protocol?: Protocol;
   readonly transmit: boolean;
   readonly receive: boolean;
+  /** GSMR_L[DIAG] or SMCMR[DM]. */
+  readonly diagnostic: number;
 }
 
 const RBASE: Parameter = [0x00, 2];
@@ -76,6 +85,7 @@ export abstract class Channel {
   readonly events: Events;
   readonly transmitter: Transmitter;
   readonly receiver: Receiver;
+  readonly line: Line;
   private protocol?: Protocol;
 
   constructor(
@@ -87,6 +97,7 @@ export abstract class Channel {
     this.events = new Events(bank, interrupts, layout.events);
     this.transmitter = new Transmitter(clock, sdma, this.events, new DescriptorRing(ram, parameters, TBASE, TBPTR));
     this.receiver = new Receiver(sdma, this.events, parameters, new DescriptorRing(ram, parameters, RBASE, RBPTR));
+    this.line = new Line(shared, layout, (burst) => this.protocol?.onBurst?.(burst));
   }
 
   protected abstract get mode(): Mode;
@@ -94,7 +105,8 @@ export abstract class Channel {
 
   /** Call when a mode register or a clock has changed. */
   configure(): void {
-    const { name, protocol, transmit, receive } = this.mode;
+    const { name, protocol, transmit, receive, diagnostic } = this.mode;
+    this.line.diagnostic = diagnostic;
     const previous = this.protocol;
     this.protocol = protocol;
     if (transmit || receive) this.warnOfUnmodelledSettings(name, receive);

@@ -1,6 +1,7 @@
 // The MPC850's communications processor module, as the bus sees it. docs/cpm.md lists what is modelled.
 import { ethernetSettings, type EthernetSettings } from '../../proto/ethernet/port.js';
 import { Connector } from '../../proto/line.js';
+import type { SerialSettings } from '../../proto/serial/port.js';
 import { type AccessSize, bit, field, type Register, RegisterBank } from '../../sim/registers.js';
 import type { Clock } from '../../sim/scheduler.js';
 import type { Counter } from '../board.js';
@@ -29,6 +30,8 @@ export interface CpmOptions {
   readonly writeConsole: (bytes: Uint8Array) => void;
   /** SCC2's link. */
   readonly ethernet: Connector<EthernetSettings>;
+  /** By the port's name in a scenario. */
+  readonly serialConnector: (port: string) => Connector<SerialSettings>;
 }
 
 const CPCR_OFFSET = 0x9c0;
@@ -47,7 +50,7 @@ export class Cpm implements BusDevice {
   private readonly console: Smc;
   private readonly channels: Channel[];
 
-  constructor({ clock, hertz, dma, interrupt, warn, counter, writeConsole, ethernet }: CpmOptions) {
+  constructor({ clock, hertz, dma, interrupt, warn, counter, writeConsole, ethernet, serialConnector }: CpmOptions) {
     const { bank, ram } = this;
     const interrupts = new InterruptController(bank, interrupt);
     const clocks = new SerialClocks(bank, hertz, warn, () => this.channels.forEach((channel) => channel.configure()));
@@ -59,7 +62,7 @@ export class Cpm implements BusDevice {
       RCCR: { offset: 0x9c4, size: 2, write: (written) => this.checkRiscSettings(written) },
     });
 
-    const shared: SharedParts = { clock, warn, bank, ram, sdma: this.sdma, interrupts, clocks };
+    const shared: SharedParts = { clock, warn, bank, ram, sdma: this.sdma, interrupts, clocks, serialConnector };
     const counters = { framesSent: counter('cpmFramesSent'), framesReceived: counter('cpmFramesReceived') };
     this.console = new Smc(shared, SMC1, (character) => writeConsole(Uint8Array.of(character)));
     this.channels = [

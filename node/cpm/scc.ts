@@ -51,7 +51,8 @@ export class Scc extends Channel {
   protected get mode(): Mode {
     const { GSMR_L, GSMR_H } = this.registers;
     const name = GSMR_H.has(TRX_OR_TTX) ? 'transparent' : (MODE_NAMES[field(GSMR_L.value, 28, 31)] ?? 'reserved');
-    return { name, protocol: this.protocols[name], transmit: GSMR_L.has(ENT), receive: GSMR_L.has(ENR) };
+    const diagnostic = field(GSMR_L.value, 24, 25);
+    return { name, protocol: this.protocols[name], diagnostic, transmit: GSMR_L.has(ENT), receive: GSMR_L.has(ENR) };
   }
 
   protected clearRegisters(): void {

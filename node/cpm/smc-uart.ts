@@ -120,8 +120,7 @@ export class SmcUart implements Protocol {
   }
 
   private get characterTime(): Ticks {
-    const { shared, layout } = this.channel;
-    return shared.clocks.duration(layout.route, CLOCKS_PER_BIT * this.characterBits);
+    return Math.max(1, Math.round(this.channel.line.cycleTicks('tx') * CLOCKS_PER_BIT * this.characterBits));
   }
 
   private dataOf(character: number): number {

@@ -22,7 +22,8 @@ export class Smc extends Channel {
   protected get mode(): Mode {
     const name = MODE_NAMES[field(this.SMCMR.value, 10, 11, 16)];
     const protocol = name === 'UART' ? this.uart : undefined;
-    return { name, protocol, transmit: this.SMCMR.has(TEN), receive: this.SMCMR.has(REN) };
+    const diagnostic = field(this.SMCMR.value, 12, 13, 16);
+    return { name, protocol, diagnostic, transmit: this.SMCMR.has(TEN), receive: this.SMCMR.has(REN) };
   }
 
   protected clearRegisters(): void {

@@ -4,6 +4,7 @@ import type { EthernetSettings } from '../ethernet/port.js';
 import type { LineEvent, PortStatus } from '../line.js';
 import type { AddressBits } from '../rapidio/formats.js';
 import type { IdBits, RapidIoSettings } from '../rapidio/settings.js';
+import type { SerialSettings } from '../serial/port.js';
 
 export const PROTOCOL_VERSION = 1;
 
@@ -20,6 +21,7 @@ export interface PortConfig {
   delay: Ticks;
   rapidio?: RapidIoSettings;
   ethernet?: EthernetSettings;
+  serial?: SerialSettings;
 }
 
 export const FLOW_TYPES = [

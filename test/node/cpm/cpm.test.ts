@@ -134,7 +134,6 @@ describe('what is not modelled', () => {
     { offset: SMCMR1, size: 2, value: 0x3833, warning: 'SMC1: transparent mode' },
     { offset: SMCMR1, size: 2, value: 0x0823, warning: 'SMCMR[CLEN]' },
     { offset: SIMODE, size: 4, value: 0x8000, warning: 'SMC1: the time-slot assigner' },
-    { offset: SIMODE, size: 4, value: 0x6000, warning: 'CLK3' },
     { offset: BRGC1, size: 4, value: 0x12144, warning: 'BRGC1[ATB]' },
     { offset: CPCR, size: 2, value: 0x0851, warning: 'RISC timers' },
     { offset: CPCR, size: 2, value: 0x0591, warning: 'opcode 5 for SMC1' },

@@ -2,6 +2,7 @@
 import { Cpm } from '../../../node/cpm/cpm.js';
 import { ethernetSettings } from '../../../proto/ethernet/port.js';
 import { Connector, LineEventKind } from '../../../proto/line.js';
+import { serialSettings } from '../../../proto/serial/port.js';
 import { Scheduler } from '../../../sim/scheduler.js';
 
 export const [CIVR, CICR, CIPR, CIMR, CISR, CPCR, BRGC1] = [0x930, 0x940, 0x944, 0x948, 0x94c, 0x9c0, 0x9f0];
@@ -29,6 +30,7 @@ export class Rig {
     this.cpm = new Cpm({
       clock: this.clock,
       hertz,
+      serialConnector: () => Connector.unplugged(serialSettings()),
       dma: {
         readBytes: (address, into) =>
           fits(address, into) && (into.set(this.memory.subarray(address, address + into.length)), true),
