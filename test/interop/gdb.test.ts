@@ -81,8 +81,9 @@ describe.each([
     const where = await first.say('monitor time', 'output $pc');
     const before = await pair.status();
     expect(before.nodes).toMatchObject({ alpha: { stoppedInGdb: true }, beta: { stoppedInGdb: false } });
+    const printed = pair.stdout.length;
     first.child.kill('SIGKILL');
-    await eventually(() => pair.stdout.match(/alpha is stopped, and the run waits for GDB/g).length === 2);
+    await eventually(() => pair.stdout.includes('alpha is stopped, and the run waits for GDB', printed));
     if (flags.length > 0) await sleep(2500 * GRACE_SECONDS);
     expect(await pair.status()).toMatchObject({ simulatedSeconds: before.simulatedSeconds, links: before.links });
 
