@@ -43,6 +43,7 @@ export function addCommonIo(context: BoardContext, processor: Processor, wiring:
 
   const cpm = new Cpm({
     clock,
+    coreClock: cpu.clock,
     hertz,
     dma,
     interrupt: wiring.cpm,

@@ -2,18 +2,20 @@
 import type { Connector } from '../../proto/line.js';
 import type { Burst } from '../../proto/serial/burst.js';
 import type { SerialSettings } from '../../proto/serial/port.js';
-import { field, type RegisterBank } from '../../sim/registers.js';
+import { field, type Register, type RegisterBank } from '../../sim/registers.js';
 import type { Clock } from '../../sim/scheduler.js';
 import type { Warn } from '../memory/device.js';
 import type { ClockRoute, SerialClocks } from './clocks.js';
 import { DescriptorRing } from './descriptor-ring.js';
-import { type DualPortRam, type Parameter, ParameterRam } from './dual-port-ram.js';
+import { DUAL_PORT_RAM_OFFSET, type DualPortRam, type Parameter, ParameterRam } from './dual-port-ram.js';
 import { type EventLayout, Events } from './events.js';
 import type { InterruptController } from './interrupt-controller.js';
 import { Line } from './line.js';
+import type { ParallelPorts } from './ports.js';
 import { MRBLR, type ReceiveProtocol, Receiver } from './receiver.js';
 import type { Sdma } from './sdma.js';
 import { type TransmitProtocol, Transmitter } from './transmitter.js';
+import type { Watchers } from './unit.js';
 
 /** CPCR[OPCODE] for the serial channels (table 18-6). */
 export enum Opcode {
@@ -46,6 +48,13 @@ export interface SharedParts {
   readonly sdma: Sdma;
   readonly interrupts: InterruptController;
   readonly clocks: SerialClocks;
+  readonly ports: ParallelPorts;
+  readonly watchers: Watchers;
+  /** The core's own time, for a block that reaches no link. Its registers and interrupts are then exact for free. */
+  readonly coreClock: Clock;
+  /** The system clock. */
+  readonly hertz: number;
+  readonly RCCR: Register;
   readonly serialConnector: (port: string) => Connector<SerialSettings>;
 }
 
@@ -110,6 +119,7 @@ export abstract class Channel {
     const previous = this.protocol;
     this.protocol = protocol;
     if (transmit || receive) this.warnOfUnmodelledSettings(name, receive);
+    this.shared.watchers.set(this, transmit || receive);
     this.transmitter.run(transmit ? protocol : undefined);
     this.receiver.run(receive ? protocol : undefined);
     if (previous !== protocol) previous?.onConfigured();
@@ -153,6 +163,14 @@ export abstract class Channel {
     this.configure();
     this.command(Opcode.initRxAndTx);
     this.events.reset();
+  }
+
+  onRamWrite(): void {
+    this.transmitter.watch();
+  }
+
+  facesLink(offset: number, isWrite: boolean): boolean {
+    return isWrite && this.hasDescriptorAt(offset - DUAL_PORT_RAM_OFFSET);
   }
 
   /** Whether the status field of a descriptor that the channel may use is at this offset in the dual-port RAM. */

@@ -6,20 +6,23 @@ import { type AccessSize, bit, field, type Register, RegisterBank } from '../../
 import type { Clock } from '../../sim/scheduler.js';
 import type { Counter } from '../board.js';
 import type { BusDevice, DmaBus, Warn } from '../memory/device.js';
-import type { Channel, SharedParts } from './channel.js';
+import type { SharedParts } from './channel.js';
 import { SerialClocks } from './clocks.js';
 import { DUAL_PORT_RAM_OFFSET, DualPortRam } from './dual-port-ram.js';
 import { InterruptController, type SiuRequest } from './interrupt-controller.js';
 import { SCC2, SCC3, SMC1, SMC2 } from './layout.js';
-import { addParallelPorts } from './ports.js';
+import { ParallelPorts } from './ports.js';
 import { Scc } from './scc.js';
 import { Sdma } from './sdma.js';
 import { Smc } from './smc.js';
+import { type Unit, Watchers } from './unit.js';
 import { UNMODELLED_CHANNELS, unmodelledNameAt } from './unmodelled.js';
 
 export interface CpmOptions {
   /** The partition's clock. */
   readonly clock: Clock;
+  /** The core's own clock. By default the partition's. */
+  readonly coreClock?: Clock;
   /** The system clock, which feeds the baud-rate generators. */
   readonly hertz: number;
   readonly dma: DmaBus;
@@ -35,38 +38,58 @@ export interface CpmOptions {
 }
 
 const CPCR_OFFSET = 0x9c0;
+/** I2C's registers lie below this offset, apart from all the others. */
+const I2C_END = 0x900;
 const RST = bit(0, 16);
 const FLG = bit(15, 16);
 const RCCR_TIME = bit(0, 16);
 const RCCR_ERAM = 0x0003;
 
-/** Serves offsets 0x900 to 0x3FFF from IMMR. */
+/** Serves offsets 0x860 to 0x3FFF from IMMR. */
 export class Cpm implements BusDevice {
+  /** For the board's wiring. */
+  readonly ports: ParallelPorts;
   private readonly bank = new RegisterBank();
   private readonly ram = new DualPortRam();
+  private readonly watchers = new Watchers();
   private readonly registers: Record<'CPCR' | 'RCCR', Register>;
   private readonly warn: Warn;
   private readonly sdma: Sdma;
   private readonly console: Smc;
-  private readonly channels: Channel[];
+  private readonly units: Unit[];
 
-  constructor({ clock, hertz, dma, interrupt, warn, counter, writeConsole, ethernet, serialConnector }: CpmOptions) {
-    const { bank, ram } = this;
-    const interrupts = new InterruptController(bank, interrupt);
-    const clocks = new SerialClocks(bank, hertz, warn, () => this.channels.forEach((channel) => channel.configure()));
+  constructor(options: CpmOptions) {
+    const { clock, coreClock = clock, hertz, warn, counter, serialConnector } = options;
+    const { bank, ram, watchers } = this;
+    const interrupts = new InterruptController(bank, options.interrupt);
+    const clocks = new SerialClocks(bank, hertz, warn, () => this.units.forEach((unit) => unit.configure?.()));
     this.warn = warn;
-    this.sdma = new Sdma(bank, interrupts, ram, dma, warn);
-    addParallelPorts(bank);
+    this.sdma = new Sdma(bank, interrupts, ram, options.dma, warn);
+    this.ports = new ParallelPorts(bank, interrupts);
     this.registers = bank.add({
       CPCR: { offset: CPCR_OFFSET, size: 2, write: () => this.runCommand() },
       RCCR: { offset: 0x9c4, size: 2, write: (written) => this.checkRiscSettings(written) },
     });
 
-    const shared: SharedParts = { clock, warn, bank, ram, sdma: this.sdma, interrupts, clocks, serialConnector };
+    const shared: SharedParts = {
+      clock,
+      coreClock,
+      hertz,
+      warn,
+      bank,
+      ram,
+      watchers,
+      interrupts,
+      clocks,
+      serialConnector,
+      sdma: this.sdma,
+      ports: this.ports,
+      RCCR: this.registers.RCCR,
+    };
     const counters = { framesSent: counter('cpmFramesSent'), framesReceived: counter('cpmFramesReceived') };
-    this.console = new Smc(shared, SMC1, (character) => writeConsole(Uint8Array.of(character)));
-    this.channels = [
-      new Scc(shared, SCC2, { connector: ethernet, ...counters }),
+    this.console = new Smc(shared, SMC1, (character) => options.writeConsole(Uint8Array.of(character)));
+    this.units = [
+      new Scc(shared, SCC2, { connector: options.ethernet, ...counters }),
       new Scc(shared, SCC3, { connector: Connector.unplugged(ethernetSettings()), ...counters }),
       this.console,
       new Smc(shared, SMC2, () => {}),
@@ -85,18 +108,18 @@ export class Cpm implements BusDevice {
   write(offset: number, size: AccessSize, value: number): boolean {
     if (offset < DUAL_PORT_RAM_OFFSET) return this.bank.write(offset, size, value);
     this.ram.write(offset, size, value);
-    for (const channel of this.channels) channel.transmitter.watch();
+    for (const watcher of this.watchers.all) watcher.onRamWrite?.();
     return true;
   }
 
   /**
-   * Only writes that can change what a channel does on its line: commands, clocks, modes, and handing over a
-   * descriptor. A read sees the CPM as at the start of the core's slice, like any other result of DMA.
+   * Writes that can change what a channel does on its line (commands, clocks and modes), and what an enabled unit asks
+   * for, such as handing over a descriptor. Any other access sees the CPM as at the start of the core's slice.
    */
   facesLink(offset: number, isWrite: boolean): boolean {
-    if (!isWrite || offset < CPCR_OFFSET) return false;
-    if (offset < DUAL_PORT_RAM_OFFSET) return true;
-    return this.channels.some((channel) => channel.hasDescriptorAt(offset - DUAL_PORT_RAM_OFFSET));
+    if (isWrite && offset < DUAL_PORT_RAM_OFFSET && (offset >= CPCR_OFFSET || offset < I2C_END)) return true;
+    for (const watcher of this.watchers.all) if (watcher.facesLink?.(offset, isWrite)) return true;
+    return false;
   }
 
   nameAt(offset: number): string | undefined {
@@ -111,15 +134,17 @@ export class Cpm implements BusDevice {
     CPCR.set(FLG, false);
     const opcode = field(CPCR.value, 4, 7, 16);
     const number = field(CPCR.value, 8, 11, 16);
-    const channel = this.channels.find(({ layout }) => layout.number === number);
-    if (channel?.command(opcode)) return;
-    const name = channel?.layout.name ?? UNMODELLED_CHANNELS[number] ?? `reserved channel ${number}`;
-    this.warn(`CPCR opcode ${opcode} for ${name} is not modelled`);
+    const units = this.units.filter(({ layout }) => layout.number === number);
+    if (units.some((unit) => unit.command?.(opcode, CPCR.value))) return;
+    const names = units.map(({ layout }) => layout.name).join(' or ');
+    this.warn(
+      `CPCR opcode ${opcode} for ${names || (UNMODELLED_CHANNELS[number] ?? `reserved channel ${number}`)} is not modelled`,
+    );
   }
 
   private reset(): void {
     this.registers.CPCR.value = this.registers.RCCR.value = 0;
-    for (const channel of this.channels) channel.reset();
+    for (const unit of this.units) unit.reset();
     this.sdma.reset();
   }
 

@@ -6,11 +6,27 @@ export enum Source {
   error = 0x00,
   smc2 = 0x03,
   smc1 = 0x04,
+  spi = 0x05,
+  timer4 = 0x07,
+  timer3 = 0x0c,
+  i2c = 0x10,
+  riscTimers = 0x11,
+  timer2 = 0x12,
+  idma2 = 0x14,
+  idma1 = 0x15,
   sdma = 0x16,
+  timer1 = 0x19,
   scc3 = 0x1c,
   scc2 = 0x1d,
   usb = 0x1e,
 }
+
+/** The number of each pin of port C, and its vector. */
+export const PORT_C_SOURCES = [0x01, 0x02, 0x06, 0x09, 0x0a, 0x0b, 0x0e, 0x0f, 0x17, 0x18, 0x1a, 0x1f].map(
+  (vector, index): [pin: number, source: Source] => [4 + index, vector],
+);
+/** These have no event register, so IACK or a write to CIPR clears them (35.5.2). */
+const PORT_C_BITS = PORT_C_SOURCES.reduce((bits, [, source]) => bits | (1 << source), 0);
 
 /** Drives the request at one of the SIU's eight internal levels. */
 export type SiuRequest = (level: number, asserted: boolean) => void;
@@ -50,8 +66,7 @@ export class InterruptController {
     this.registers = bank.add({
       CIVR: { offset: 0x930, size: 2, writable: 0, write: (written) => written & IACK && this.acknowledge() },
       CICR: { offset: 0x940, writable: 0x00ffff81, write: () => this.reorder() },
-      // Each modelled source has an event register, and is pending until that is cleared.
-      CIPR: { offset: 0x944, writable: 0 },
+      CIPR: { offset: 0x944, writable: 0, w1c: PORT_C_BITS, write: () => this.update() },
       CIMR: { offset: 0x948, write: () => this.update() },
       CISR: { offset: 0x94c, w1c: 0xffffffff, write: () => this.update() },
     });
@@ -76,6 +91,7 @@ export class InterruptController {
     const { winner } = this;
     this.registers.CIVR.value = winner << VN_SHIFT;
     if (winner !== Source.error) this.registers.CISR.set(1 << winner);
+    this.registers.CIPR.set((1 << winner) & PORT_C_BITS, false);
     this.update();
   }
 

@@ -1,6 +1,7 @@
 // The manual's names for the CPM's registers that are not modelled (table 2-1), for warnings.
 
 const BLOCKS: [first: number, last: number, name: string][] = [
+  [0x860, 0x877, 'I2C (I2MOD, I2ADD, I2BRG, I2COM, I2CER, I2CMR)'],
   [0x910, 0x917, 'IDMA1 (IDSR1, IDMR1)'],
   [0x918, 0x91f, 'IDMA2 (IDSR2, IDMR2)'],
   [0x978, 0x97b, 'UTOPIA (UTMODE)'],

@@ -10,7 +10,7 @@ import { TimeBaseControl } from './timebase-control.js';
 import { unmodelledName } from './unmodelled.js';
 
 /** The SIU serves the offsets from IMMR below this one. */
-export const SIU_BYTES = 0x900;
+export const SIU_BYTES = 0x860;
 
 /** A key lies 0x100 above the register that it guards (10.4.5). */
 const KEYS = { TBSCRK: 0x300, TBREFAK: 0x304, TBREFBK: 0x308, TBK: 0x30c, SCCRK: 0x380, PLPRCRK: 0x384 };

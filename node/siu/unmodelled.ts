@@ -15,7 +15,6 @@ const RUNS: [offset: number, names: string][] = [
   [0x288, 'RSR'],
   [0x340, 'PISCRK PITCK'],
   [0x388, 'RSRK'],
-  [0x860, 'I2MOD I2ADD I2BRG I2COM I2CER I2CMR'],
 ];
 
 const NAMES = new Map(RUNS.flatMap(([offset, names]) => names.split(' ').map((name, i) => [offset + 4 * i, name])));
