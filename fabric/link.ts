@@ -1,6 +1,7 @@
 // A link: two channels, the latency on either side of them, and the faults that act on them.
 import { type LineEvent, type PortStatus, withCountsOf } from '../proto/line.js';
 import type { RapidIoSettings } from '../proto/rapidio/settings.js';
+import type { PortConfig } from '../proto/wire/messages.js';
 import { Inbox } from '../sim/inbox.js';
 import { deriveKey, type Random } from '../sim/random.js';
 import type { Scheduler } from '../sim/scheduler.js';
@@ -10,6 +11,7 @@ import { ErrorGaps } from './links/error-gaps.js';
 import { EthernetChannel } from './links/ethernet-channel.js';
 import { hashedLine, LineCoder } from './links/line-coder.js';
 import { RapidIoChannel } from './links/rapidio-channel.js';
+import { SerialChannel } from './links/serial-channel.js';
 import { Tamper } from './links/tamper.js';
 import type { LinkFault, LinkPlan, RapidIoLinkPlan } from './plan.js';
 
@@ -27,6 +29,13 @@ export function settingsAt({ settings, overrides }: RapidIoLinkPlan, end: 0 | 1)
   const partner = { ...settings, ...overrides?.[1 - end] };
   const partnerBuffers = partner.flowControl === 'transmitter-controlled' ? partner.buffers : 0;
   return { ...settings, ...overrides?.[end], partnerBuffers };
+}
+
+/** What the device at one end is told of its link, under the name of the link's type. */
+export function portSettingsAt(link: LinkPlan, end: 0 | 1): Pick<PortConfig, LinkPlan['type']> {
+  if (link.type === 'rapidio') return { rapidio: settingsAt(link, end) };
+  if (link.type === 'serial') return { serial: link.settings };
+  return { ethernet: { ...link.settings, ...(link.backoffKeys && { backoffKey: link.backoffKeys[end] }) } };
 }
 
 /** What a link's end is plugged into. Events in both directions bear the time at which they arrive. */
@@ -77,6 +86,8 @@ export class Link {
     });
     if (plan.type === 'ethernet') {
       this.channels = receivers.map((receiver) => new EthernetChannel(scheduler, plan.settings, receiver));
+    } else if (plan.type === 'serial') {
+      this.channels = receivers.map((receiver) => new SerialChannel(scheduler, receiver));
     } else {
       const [there, back] = ENDS.map((end) => {
         const coder = new LineCoder(

@@ -27,6 +27,7 @@ const SYMBOL_NAMES = [...Object.values(STYPE0_NAMES), ...Object.values(STYPE1_NA
 export const MATCH_NAMES = {
   rapidio: [...Object.keys(PACKET_MATCHES), ...SYMBOL_NAMES],
   ethernet: ['frame'],
+  serial: ['frame', 'packet'],
 };
 
 /** `type` is undefined for a reserved packet. */

@@ -2,6 +2,7 @@
 import type { EthernetSettings } from '../proto/ethernet/port.js';
 import type { AddressBits } from '../proto/rapidio/formats.js';
 import type { IdBits, RapidIoSettings } from '../proto/rapidio/settings.js';
+import type { SerialKind, SerialSettings } from '../proto/serial/port.js';
 import type { FlowConfig, MemoryPlace, StepConfig } from '../proto/wire/messages.js';
 import type { Ticks } from '../sim/time.js';
 
@@ -27,7 +28,21 @@ export interface EthernetSwitchPlan {
   queue: number;
 }
 
-export type SwitchPlan = RapidIoSwitchPlan | EthernetSwitchPlan;
+export interface HubPlan {
+  type: 'hub';
+  name: string;
+  ports: number;
+}
+
+export interface SerialBusPlan {
+  type: 'serial';
+  name: string;
+  ports: number;
+  /** Of every port that is joined to it. */
+  kind: SerialKind;
+}
+
+export type SwitchPlan = RapidIoSwitchPlan | EthernetSwitchPlan | HubPlan | SerialBusPlan;
 
 /** `name` is as the scenario writes it: "alpha.srio", "rio.2". */
 export type LinkEnd = { name: string; node: string; port: string } | { name: string; switch: string; port: number };
@@ -44,7 +59,20 @@ export interface RapidIoLinkPlan extends Joint {
   overrides?: [Partial<RapidIoSettings>, Partial<RapidIoSettings>];
 }
 
-export type LinkPlan = RapidIoLinkPlan | (Joint & { type: 'ethernet'; settings: EthernetSettings });
+export interface EthernetLinkPlan extends Joint {
+  type: 'ethernet';
+  settings: EthernetSettings;
+  /** By end, on a half-duplex link. */
+  backoffKeys?: number[];
+}
+
+export interface SerialLinkPlan extends Joint {
+  type: 'serial';
+  kind: SerialKind;
+  settings: SerialSettings;
+}
+
+export type LinkPlan = RapidIoLinkPlan | EthernetLinkPlan | SerialLinkPlan;
 
 export interface FaultTiming {
   at: Ticks;

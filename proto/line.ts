@@ -58,6 +58,8 @@ export interface PortStatus {
   retransmissions: number;
   /** Packets or frames that the device threw away at this port. */
   dropped: number;
+  /** Attempts to send that met another station's. */
+  collisions: number;
   /** Times that the link came up, after time 0. */
   trainings: number;
   /** Of a RapidIO port: where its initialisation stands, and the lanes that have sync, one bit each. */
@@ -81,6 +83,7 @@ export function newPortStatus(): PortStatus {
     linkTimeouts: 0,
     retransmissions: 0,
     dropped: 0,
+    collisions: 0,
     trainings: 0,
   };
 }

@@ -1,5 +1,5 @@
-// Places a topology like a chassis: the boards in a column, RapidIO switches as bars to their left and Ethernet
-// switches to their right. A switch that touches no board stands further out. Links are level, or bracket-shaped.
+// Places a topology like a chassis: the boards in a column, RapidIO switches as bars to their left and all
+// others to their right. A switch that touches no board stands further out. Links are level, or bracket-shaped.
 
 /** @typedef {Pick<import('./api.js').Status, 'nodes' | 'switches' | 'links'>} Topology */
 /** @typedef {{ name: string, left: number, right: number, top: number, bottom: number }} Box */
@@ -13,10 +13,13 @@ export const BRACKET = { reach: 96, step: 10 };
 const MOST_WIRE_SPACING = 32;
 const MARGIN = 6;
 
-/** @type {(topology: Topology, type: string) => Edge[]} */
-const edgesOf = ({ links }, type) =>
+/** @type {(item: { type: string }) => string} */
+const sideOf = ({ type }) => (type === 'rapidio' ? 'left' : 'right');
+
+/** @type {(topology: Topology, side: string) => Edge[]} */
+const edgesOf = ({ links }, side) =>
   Object.entries(links)
-    .filter(([, link]) => link.type === type)
+    .filter(([, link]) => sideOf(link) === side)
     .map(([name, { ends }]) => ({ name, ends: ends.map((end) => end.split('.')[0]) }));
 
 /** @type {(edge: Edge, device: string) => string} */
@@ -27,8 +30,8 @@ const touching = (edges, device) => edges.filter(({ ends }) => ends.includes(dev
 
 /** Boards that share a switch become neighbours, so that few bars overlap. @param {Topology} topology */
 function orderNodes(topology) {
-  const rapidio = edgesOf(topology, 'rapidio');
-  const edges = rapidio.length > 0 ? rapidio : edgesOf(topology, 'ethernet');
+  const rapidio = edgesOf(topology, 'left');
+  const edges = rapidio.length > 0 ? rapidio : edgesOf(topology, 'right');
   /** @type {Set<string>} */
   const seen = new Set();
   /** @param {string} device */
@@ -57,7 +60,7 @@ class Lanes {
 }
 
 /**
- * Lays out one type of link to the right of the boards, one tier of switches at a time.
+ * Lays out one side's links to the right of the boards, one tier of switches at a time.
  * @param {Box[]} nodes
  * @param {string[]} switchNames
  * @param {Edge[]} edges
@@ -136,9 +139,9 @@ export function layOut(topology) {
   const [height, pitch] = names.length > 10 ? [22, 28] : [38, 50];
   const column = { left: -NODE_WIDTH / 2, right: NODE_WIDTH / 2 };
   const nodes = names.map((name, row) => ({ name, ...column, top: row * pitch, bottom: row * pitch + height }));
-  const [left, right] = ['rapidio', 'ethernet'].map((type) => {
-    const switchNames = Object.keys(topology.switches).filter((name) => topology.switches[name].type === type);
-    return layOutSide(nodes, switchNames, edgesOf(topology, type));
+  const [left, right] = ['left', 'right'].map((side) => {
+    const switchNames = Object.keys(topology.switches).filter((name) => sideOf(topology.switches[name]) === side);
+    return layOutSide(nodes, switchNames, edgesOf(topology, side));
   });
   for (const box of left.switches) [box.left, box.right] = [-box.right, -box.left];
   for (const wire of left.wires) wire.points = wire.points.map(([x, y]) => [-x, y]);

@@ -5,9 +5,10 @@ import type { Fabric } from '../fabric.js';
 import type { Link } from '../link.js';
 import type { LineTap } from '../links/channel.js';
 import type { RapidIoChannel } from '../links/rapidio-channel.js';
-import { EthernetRecorder } from './ethernet-recorder.js';
+import { ethernetRecords, FrameRecorder } from './frame-recorder.js';
 import { interfaceBlock, packetBlock, sectionBlock } from './pcapng.js';
 import { rapidIoRecorders } from './rapidio-recorder.js';
+import { serialRecords } from './serial-records.js';
 import type { Emit } from './records.js';
 
 const BATCH_BYTES = 256 * 1024;
@@ -66,7 +67,10 @@ export class Capture {
   }
 
   private recordersOf({ plan, channels }: Link, emits: Emit[]): Recorder[] {
-    if (plan.type === 'ethernet') return channels.map((channel, end) => new EthernetRecorder(channel, emits[end]));
+    if (plan.type !== 'rapidio') {
+      const recordsOf = plan.type === 'ethernet' ? ethernetRecords : serialRecords;
+      return channels.map((channel, end) => new FrameRecorder(channel, recordsOf, emits[end]));
+    }
     const format = { form: SYMBOL_FORMS[plan.settings.symbols], addressBits: this.fabric.plan.addressBits ?? 34 };
     return rapidIoRecorders(channels as RapidIoChannel[], format, plan.settings.lanes, emits);
   }

@@ -3,7 +3,7 @@ import type { Ticks } from '../../sim/time.js';
 
 export const BLOCK = { section: 0x0a0d0d0a, interface: 1, packet: 6 };
 export const OPTION = { comment: 1, name: 2, description: 3, application: 4, resolution: 9, fcsLength: 13 };
-export const LINK_TYPE = { ethernet: 1, rapidio: 147 };
+export const LINK_TYPE = { ethernet: 1, rapidio: 147, serial: 252 };
 export const BYTE_ORDER_MAGIC = 0x1a2b3c4d;
 export const APPLICATION = 'riolab';
 /** A tick is ten to the minus this, in seconds. */

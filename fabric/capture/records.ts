@@ -30,6 +30,7 @@ export const COMMENT = {
   drop: 'injected drop',
   corrupt: 'injected corruption',
   outage: 'lost in an outage',
+  collision: 'collision',
 };
 
 export interface LinkFormat {

@@ -1,5 +1,7 @@
 // A node in another process is not trusted: whatever would upset the fabric or speak for another node is refused here.
 import { isDeepStrictEqual } from 'node:util';
+import { CARRIER, COLLIDED } from '../../proto/ethernet/medium-access.js';
+import type { EthernetSettings } from '../../proto/ethernet/port.js';
 import {
   allLanes,
   INIT_STATES,
@@ -13,6 +15,8 @@ import { wordTime } from '../../proto/rapidio/settings.js';
 import { isValidSignal } from '../../proto/rapidio/signal.js';
 import { SYMBOL_FORMS } from '../../proto/rapidio/symbol-forms.js';
 import { Stype1, stype1Of } from '../../proto/rapidio/symbol.js';
+import { isWellFormedBurst } from '../../proto/serial/burst.js';
+import { SERIAL_SIGNAL } from '../../proto/serial/port.js';
 import { ProtocolError } from '../../proto/wire/codec.js';
 import {
   endsAt,
@@ -29,6 +33,7 @@ import {
 import { NEVER, type Ticks } from '../../sim/time.js';
 
 const LARGEST_FRAME_BYTES = 0x10000 + 64;
+const SERIAL_FLAGS = Object.values(SERIAL_SIGNAL).reduce((all, flag) => all | flag);
 export const MOST_STATUS_ENTRIES = 256;
 const LONGEST_STATUS_TEXT = 4096;
 
@@ -45,11 +50,29 @@ function demand(holds: boolean, otherwise: string): void {
 const isCount = (value: number): boolean => Number.isSafeInteger(value) && value >= 0;
 const isWithin = (time: Ticks, { from, horizon }: Window): boolean => isCount(time) && time >= from && time < horizon;
 
-function suitsPort({ time, kind, value, data, ackId }: LineEvent, { rapidio, delay }: PortConfig): boolean {
+/** Of a link with one lane: nothing, or that lane with any of `flags`. */
+function isPlainSignal({ value, data }: LineEvent, flags: number): boolean {
+  return data.length === 0 && (value === 0 || value === (1 | (value & flags)));
+}
+
+function suitsSerial(event: LineEvent): boolean {
+  const { kind, ackId } = event;
+  if (kind === LineEventKind.signal) return isPlainSignal(event, SERIAL_FLAGS);
+  return (kind === LineEventKind.burst || kind === LineEventKind.burstStart) && ackId === 0 && isWellFormedBurst(event);
+}
+
+function suitsEthernet(event: LineEvent, { halfDuplex }: EthernetSettings): boolean {
+  const { kind, value, data, ackId } = event;
+  if (kind === LineEventKind.signal) return isPlainSignal(event, halfDuplex ? CARRIER : 0);
+  const isFrame = kind === LineEventKind.frame && (value === 0 || value === COLLIDED);
+  return isFrame && ackId === 0 && data.length <= LARGEST_FRAME_BYTES;
+}
+
+function suitsPort(event: LineEvent, { rapidio, ethernet, delay }: PortConfig): boolean {
+  if (!rapidio) return ethernet ? suitsEthernet(event, ethernet) : suitsSerial(event);
+  const { time, kind, value, data, ackId } = event;
   if (!isCount(value)) return false;
-  if (kind === LineEventKind.signal)
-    return data.length === 0 && (rapidio ? isValidSignal(value, rapidio.lanes) : value <= 1);
-  if (!rapidio) return kind === LineEventKind.frame && value === 0 && ackId === 0 && data.length <= LARGEST_FRAME_BYTES;
+  if (kind === LineEventKind.signal) return data.length === 0 && isValidSignal(value, rapidio.lanes);
   const form = SYMBOL_FORMS[rapidio.symbols];
   const isDelimiter = kind === LineEventKind.packetDelimiter;
   const startsPacket = isDelimiter && stype1Of(form.decode(value)) === Stype1.startOfPacket;

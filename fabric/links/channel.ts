@@ -65,7 +65,7 @@ export abstract class Channel {
       this.passSignal();
       this.onSenderSignal();
     } else {
-      this.bytes += event.data.length;
+      this.bytes += this.bytesIn(event);
       this.impair(event);
     }
   }
@@ -101,6 +101,10 @@ export abstract class Channel {
 
   /** Shows an event to the tap once all before it has passed, applies the faults, and delivers what is left of it. */
   protected abstract impair(event: LineEvent): void;
+
+  protected bytesIn(event: LineEvent): number {
+    return event.data.length;
+  }
 
   protected onSenderSignal(): void {}
 

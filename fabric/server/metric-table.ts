@@ -9,6 +9,7 @@ import type { FlowReport } from '../flow-report.js';
 import type { Channel } from '../links/channel.js';
 import type { LineWatcher } from '../links/line-watcher.js';
 import { RapidIoChannel } from '../links/rapidio-channel.js';
+import type { SerialChannel } from '../links/serial-channel.js';
 import { packetTypeName } from '../matching.js';
 import type { NodeProxy } from '../node-proxy.js';
 import type { Fault, LinkEnd, LinkPlan } from '../plan.js';
@@ -140,7 +141,8 @@ function laneSync({ plan, receiver }: Direction): Reading {
   }));
 }
 
-function capacity({ plan }: Direction): number {
+function capacity({ plan, channel }: Direction): number {
+  if (plan.type === 'serial') return (channel as SerialChannel).bitsPerSecond(plan.settings) / 8;
   // 8b/10b takes ten line bits for a byte.
   return plan.type === 'rapidio'
     ? (plan.settings.lanes * plan.settings.gbaud * 1e9) / 10
@@ -168,6 +170,7 @@ const LINKS = table(directionsOf, [
   ['link_injected_drops_total', 'Packets, symbols and frames that a fault took.', (way) => way.channel.dropped],
   ['link_port_drops_total', 'Packets or frames that the device at this end threw away there.',
     (way) => way.sender.dropped],
+  ['link_collisions_total', 'Attempts to send that met another station\'s.', (way) => way.sender.collisions],
   ['link_state', 'Whether the sending port is in this state.', (way) => oneOf(PORT_STATES, way.sender.state)],
   ['link_lanes', 'Lanes that the sending port has in use.', (way) => way.sender.lanes],
   ['link_lane_sync', 'Whether the receiver has sync on this lane.', laneSync],

@@ -3,15 +3,27 @@ import { type EthernetSettings, ethernetSettings } from '../../proto/ethernet/po
 import { Connector } from '../../proto/line.js';
 import { trainedSignal } from '../../proto/rapidio/signal.js';
 import { type IdBits, type RapidIoSettings, rapidIoSettings } from '../../proto/rapidio/settings.js';
+import { type SerialSettings, serialSettings } from '../../proto/serial/port.js';
 import { type Alarm, Phase, PowerDomain, type Scheduler } from '../../sim/scheduler.js';
-import { atTheirTime, settingsAt, type Socket } from '../link.js';
+import { atTheirTime, portSettingsAt, type Socket } from '../link.js';
 import type { LinkPlan, SwitchPlan } from '../plan.js';
 import { EthernetSwitch } from './ethernet-switch.js';
+import { Hub } from './hub.js';
 import { RapidIoSwitch } from './rapidio-switch.js';
+import { SerialBus } from './serial-bus.js';
+
+type Device = RapidIoSwitch | EthernetSwitch | Hub | SerialBus;
+
+const UNPLUGGED_SETTINGS = {
+  rapidio: rapidIoSettings,
+  ethernet: ethernetSettings,
+  hub: ethernetSettings,
+  serial: serialSettings,
+};
 
 export class SwitchSlot {
   readonly connectors: Connector<unknown>[];
-  private powered?: { device: RapidIoSwitch | EthernetSwitch; domain: PowerDomain };
+  private powered?: { device: Device; domain: PowerDomain };
   private readonly selfReset: Alarm;
 
   constructor(
@@ -19,7 +31,7 @@ export class SwitchSlot {
     readonly plan: SwitchPlan,
     private readonly idBits: IdBits,
   ) {
-    const settings = plan.type === 'rapidio' ? rapidIoSettings() : ethernetSettings();
+    const settings = UNPLUGGED_SETTINGS[plan.type]();
     this.connectors = Array.from({ length: plan.ports }, () => Connector.unplugged(settings));
     this.selfReset = scheduler.alarm(() => {
       if (this.powered) [false, true].forEach((on) => this.setPower(on));
@@ -31,14 +43,10 @@ export class SwitchSlot {
     return {
       plug: (toFabric, delay) => {
         const signal = link.type === 'rapidio' ? trainedSignal(link.settings.lanes) : 1;
-        const connector = new Connector(
-          link.type === 'rapidio' ? settingsAt(link, end) : link.settings,
-          signal,
-          (event) => {
-            event.time += delay;
-            toFabric(event);
-          },
-        );
+        const connector = new Connector(portSettingsAt(link, end)[link.type], signal, (event) => {
+          event.time += delay;
+          toFabric(event);
+        });
         connector.onResetDevice = () => this.selfReset.after(0);
         this.connectors[port] = connector;
         return atTheirTime(this.scheduler, delay, (event) => connector.receive(event));
@@ -69,9 +77,11 @@ export class SwitchSlot {
     return this.powered?.device.queueDepths() ?? this.connectors.map(() => 0);
   }
 
-  private build(clock: PowerDomain): RapidIoSwitch | EthernetSwitch {
+  private build(clock: PowerDomain): Device {
     const { plan, connectors } = this;
     if (plan.type === 'ethernet') return new EthernetSwitch(clock, plan, connectors as Connector<EthernetSettings>[]);
+    if (plan.type === 'hub') return new Hub(clock, connectors as Connector<EthernetSettings>[]);
+    if (plan.type === 'serial') return new SerialBus(clock, plan, connectors as Connector<SerialSettings>[]);
     return new RapidIoSwitch(clock, plan, this.idBits, connectors as Connector<RapidIoSettings>[]);
   }
 }

@@ -1,10 +1,13 @@
+import type { SerialKind } from '../../proto/serial/port.js';
 import type { Platform } from '../kernel/platform.js';
 import { MPC850_PLATFORM } from './mpc850-tree.js';
 import { MPC8641_PLATFORM } from './mpc8641-tree.js';
 
+export type PortKind = 'rapidio' | 'ethernet' | SerialKind;
+
 export interface BoardFacts {
   /** By name, the kind of link that each port takes. */
-  ports: Record<string, 'rapidio' | 'ethernet'>;
+  ports: Record<string, PortKind>;
   /** Absent on a board without a processor. */
   defaultMhz?: number;
   /** Present on a board that can boot a kernel. */
@@ -13,11 +16,13 @@ export interface BoardFacts {
   hasCacheErrors?: boolean;
 }
 
-const COMMON_PORTS = { srio: 'rapidio', srio2: 'rapidio', eth: 'ethernet' } as const;
+const PACKET_PORTS = { srio: 'rapidio', srio2: 'rapidio', eth: 'ethernet' } as const;
+const CHANNEL_PORTS = { scc2: 'channel', scc3: 'channel', smc1: 'channel', smc2: 'channel' } as const;
+const COMMON_PORTS = { ...PACKET_PORTS, ...CHANNEL_PORTS, tdm: 'tdm', spi: 'spi', i2c: 'i2c', usb: 'usb' } as const;
 
 /** What a scenario may ask of each board. */
 export const BOARD_CATALOG: Record<string, BoardFacts> = {
   mpc850: { ports: COMMON_PORTS, defaultMhz: 50, platform: MPC850_PLATFORM },
   mpc8641: { ports: COMMON_PORTS, defaultMhz: 400, platform: MPC8641_PLATFORM, hasCacheErrors: true },
-  traffic: { ports: COMMON_PORTS },
+  traffic: { ports: PACKET_PORTS },
 };

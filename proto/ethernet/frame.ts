@@ -6,6 +6,8 @@ export const HEADER_BYTES = 14;
 export const FCS_BYTES = 4;
 export const MIN_FRAME_BYTES = 64;
 export const MAX_FRAME_BYTES = 1518;
+export const PREAMBLE_BYTES = 8;
+export const INTERFRAME_GAP_BYTES = 12;
 
 const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
   let crc = byte;

@@ -1,5 +1,5 @@
 // What crosses a serial line: a run of real line bits, such as one character or one stuffed frame with its flags.
-import type { Ticks } from '../../sim/time.js';
+import { END_OF_TIME, type Ticks } from '../../sim/time.js';
 import { type LineEvent, lineEvent, type LineEventKind } from '../line.js';
 
 /** The order is that of the wire protocol. */
@@ -23,6 +23,7 @@ export interface Burst {
 }
 
 const HEADER = { framing: 0, idle: 1, spareBits: 2, sideband: 3, bytes: 7 };
+const LARGEST_EVENT_BYTES = 2 ** 20;
 
 /** Least significant bit first, as most lines send them. */
 export function bitsOf(bytes: ArrayLike<number>): Uint8Array {
@@ -49,6 +50,19 @@ export function burstEvent(time: Ticks, kind: LineEventKind, burst: Burst): Line
   new DataView(data.buffer).setUint32(HEADER.sideband, burst.sideband ?? 0);
   data.set(packed, HEADER.bytes);
   return lineEvent(time, kind, burst.bitTicks, data);
+}
+
+/** The bits of an event as it holds them, the first in the least significant place. They share its memory. */
+export function packedBitsIn({ data }: LineEvent): { bytes: Uint8Array; bits: number } {
+  const bytes = data.subarray(HEADER.bytes);
+  return { bytes, bits: 8 * bytes.length - data[HEADER.spareBits] };
+}
+
+export function isWellFormedBurst(event: LineEvent): boolean {
+  const { value, data } = event;
+  if (data.length < HEADER.bytes || data.length > LARGEST_EVENT_BYTES || !(value > 0 && value <= END_OF_TIME))
+    return false;
+  return data[HEADER.framing] < FRAMINGS.length && data[HEADER.spareBits] < 8 && packedBitsIn(event).bits >= 0;
 }
 
 export function burstIn({ value, data }: LineEvent): Required<Burst> {

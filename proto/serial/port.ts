@@ -3,6 +3,9 @@ import { MICROSECOND, type Ticks } from '../../sim/time.js';
 import { type Connector, type LineEvent, LineEventKind, type PortStatus } from '../line.js';
 import { type Burst, burstEvent, burstIn, durationOf } from './burst.js';
 
+/** A port can be joined only to one of its own kind. SCCs and SMCs are `channel`. */
+export type SerialKind = 'channel' | 'tdm' | 'spi' | 'i2c' | 'usb';
+
 export interface SerialSettings {
   /** What a channel that takes its clock from a CLK pin finds there. */
   hertz: number;
@@ -89,6 +92,7 @@ export class SerialPort {
 
   private receive(event: LineEvent): void {
     if (event.kind === LineEventKind.signal) {
+      if (this.hasPartner && this.status.state === 'down') this.status.trainings++;
       this.showState();
       return this.client.onSignalChange?.();
     }

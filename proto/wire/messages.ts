@@ -14,7 +14,7 @@ export const LARGEST_BYTES = { beforeWelcome: 64 * 2 ** 10, fromNode: 16 * 2 ** 
 /** How often in a grace period each side shows that it is there. */
 export const BEATS_PER_GRACE = 10;
 
-/** Exactly one of `rapidio` and `ethernet` is present. */
+/** Exactly one of `rapidio`, `ethernet` and `serial` is present. */
 export interface PortConfig {
   name: string;
   /** From this port to the fabric, and the same back. */

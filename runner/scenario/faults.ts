@@ -34,7 +34,7 @@ const KINDS: Record<Fault['kind'], KindRow> = {
   'power-off': { on: ['node', 'switch'], takes: [] },
 };
 
-const DEFAULT_MATCH = { rapidio: 'packet', ethernet: 'frame' };
+const DEFAULT_MATCH = { rapidio: 'packet', ethernet: 'frame', serial: 'frame' };
 
 /** What a fault can name. */
 export type FaultTargets = Pick<FabricPlan, 'nodes' | 'memories' | 'switches' | 'links'>;

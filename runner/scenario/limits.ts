@@ -34,6 +34,7 @@ export const LIMITS = {
   /** One double word. */
   flippedBits: 64,
   mhz: 2000,
+  serialHertz: 100e6,
   memoryPage: 4 * KIB,
   leastMemory: 64 * KIB,
   mostMemory: GIB,

@@ -63,10 +63,14 @@ export class Network {
 export type Networks = Record<LinkType, Network>;
 
 export function networksOf(links: LinkPlan[]): Networks {
-  return { rapidio: new Network(links, 'rapidio'), ethernet: new Network(links, 'ethernet') };
+  return {
+    rapidio: new Network(links, 'rapidio'),
+    ethernet: new Network(links, 'ethernet'),
+    serial: new Network(links, 'serial'),
+  };
 }
 
-/** The links that close a loop of Ethernet switches, round which a broadcast would travel for ever. */
+/** The links that close a loop of Ethernet switches or hubs, round which a broadcast would travel for ever. */
 export function ethernetLoops(links: LinkPlan[]): LinkPlan[] {
   const joinedTo = new Map<string, string>();
   const groupOf = (device: string): string => (joinedTo.has(device) ? groupOf(joinedTo.get(device)!) : device);

@@ -1,5 +1,5 @@
 // The `nodes` section, to each node's configuration.
-import { delayToFabric, settingsAt } from '../../fabric/link.js';
+import { delayToFabric, portSettingsAt } from '../../fabric/link.js';
 import type { FabricPlan, LinkPlan, TypedInput } from '../../fabric/plan.js';
 import { BOARD_CATALOG } from '../../node/boards/catalog.js';
 import type { IdBits } from '../../proto/rapidio/settings.js';
@@ -77,8 +77,7 @@ function portsOf(node: string, links: LinkPlan[]): PortConfig[] {
     for (const side of [0, 1] as const) {
       const end = link.ends[side];
       if (!('node' in end) || end.node !== node) continue;
-      const settings = link.type === 'rapidio' ? { rapidio: settingsAt(link, side) } : { ethernet: link.settings };
-      ports.push({ name: end.port, delay: delayToFabric(link, side), ...settings });
+      ports.push({ name: end.port, delay: delayToFabric(link, side), ...portSettingsAt(link, side) });
     }
   }
   return ports;

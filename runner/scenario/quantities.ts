@@ -92,6 +92,15 @@ const RATE_UNITS: [pattern: RegExp, of: Rate['of'], factor: number][] = [
   [/^(\/s|pps|Hz)$/, 'transfers', 1],
 ];
 
+export function parseFrequency(written: Written): number {
+  const { amount, unit } = split(written);
+  const prefix = /^([kKMG]?)[hH]z$/.exec(unit)?.[1];
+  // Rounded, so that 1.544MHz is a whole number of hertz.
+  const hertz = prefix === undefined ? NaN : Number((amount * RATE_PREFIXES[prefix]).toPrecision(15));
+  if (Number.isFinite(hertz)) return hertz;
+  throw new InputError(`expected a frequency with its unit, such as 2.048MHz, 64kHz or 9600Hz, not ${show(written)}`);
+}
+
 /** Case matters here, since it alone tells bits from bytes. */
 export function parseRate(written: Written): Rate {
   const { amount, unit } = split(written);

@@ -55,12 +55,12 @@ const DEFAULT_ID_BITS = 8;
 const NO_WIRING: Wiring = { switches: new Map(), links: new Map() };
 
 /** Throws unless all is well so far, since a link that is refused would show as a fault in whatever relies on it. */
-function wire(entries: ScenarioEntries, nodes: NamedNode[], problems: Problems): [Wiring, LinkPlan[]] {
+function wire(entries: ScenarioEntries, nodes: NamedNode[], seed: number, problems: Problems): [Wiring, LinkPlan[]] {
   const wiring = problems.attempt(['topology'], () => wiringOf(entries, nodes)) ?? NO_WIRING;
   for (const { name } of nodes.filter(({ name }) => wiring.switches.has(name))) {
     problems.add(new Problem(['switches', name], 'a node already has this name', 'key'));
   }
-  const links = checkLinks(wiring, nodes, problems);
+  const links = checkLinks(wiring, nodes, seed, problems);
   for (const { name } of ethernetLoops(links)) {
     problems.add(new Problem(['links', name], 'closes a loop of Ethernet switches, which have no spanning tree'));
   }
@@ -71,10 +71,10 @@ function wire(entries: ScenarioEntries, nodes: NamedNode[], problems: Problems):
 function planFabric(entries: ScenarioEntries, seed: number, problems: Problems): [FabricPlan, NamedNode[]] {
   const { idBits = DEFAULT_ID_BITS } = entries;
   const nodes = checkNodes(entries.nodes, idBits, problems);
-  const [wiring, links] = wire(entries, nodes, problems);
+  const [wiring, links] = wire(entries, nodes, seed, problems);
   const context = { nodes, idBits, networks: networksOf(links) };
   const flows = checkFlows(entries.flows, context, problems);
-  const switches = checkSwitches(wiring.switches, { ...context, flows }, problems);
+  const switches = checkSwitches(wiring.switches, { ...context, flows, links }, problems);
   problems.throwIfAny();
   const targets = { nodes: nodes.map(({ name }) => name), memories: memoriesOf(nodes), switches, links };
   const faults = problems.each('faults', entries.faults.entries(), (entry, path) => resolveFault(entry, targets, path));

@@ -33,7 +33,7 @@ import {
   word,
 } from './fields.js';
 import { LIMITS } from './limits.js';
-import { parseBytes, parseRate, parseTime, writeBytes, writeTime, type Written } from './quantities.js';
+import { parseBytes, parseFrequency, parseRate, parseTime, writeBytes, writeTime, type Written } from './quantities.js';
 import { nearest, show } from '../../sim/spelling.js';
 import { STEPS_SCHEMA } from './step-schema.js';
 
@@ -88,7 +88,7 @@ const routes = z.union([z.string(), z.record(z.string(), z.unknown())], {
 });
 
 const switchEntry = mapping({
-  type: word('switch type', ['rapidio', 'ethernet']),
+  type: word('switch type', ['rapidio', 'ethernet', 'hub', 'serial']),
   ports: integer(1, LIMITS.switchPorts).optional(),
   routes: routes.optional(),
   multicast: z.record(z.string(), z.unknown(), { error: 'give ports by ID, such as { 0x80: [1, 2] }' }).optional(),
@@ -123,6 +123,11 @@ const link = mapping({
   symbols: word('symbol length', ['short', 'long']).optional(),
   invalidLimit: integer(2, 255).optional(),
   mbps: numberAmong(ETHERNET_RATES).optional(),
+  clock: scalar('a frequency such as 2.048MHz', (written) =>
+    within(parseFrequency(written), 1, LIMITS.serialHertz, (hertz) =>
+      hertz < 1e6 ? `${hertz}Hz` : `${hertz / 1e6}MHz`,
+    ),
+  ).optional(),
 });
 
 const shape = word('topology', ['star', 'dual-star', 'ring', 'mesh']);
@@ -132,7 +137,7 @@ const topology = mapping({
   nodesPerSwitch: integer(1, LIMITS.switchPorts).optional(),
   routes: word('routing', ['auto', 'none']).optional(),
   ...switchEntry.pick({ timeToLive: true, congestionControl: true, queue: true }).shape,
-  ...link.omit({ ends: true }).shape,
+  ...link.omit({ ends: true, clock: true }).shape,
 });
 
 const flow = mapping({

@@ -1,10 +1,11 @@
 // The `switches` section, to switches with their routes and multicast masks.
-import type { RapidIoSwitchPlan, SwitchPlan } from '../../fabric/plan.js';
+import type { LinkPlan, RapidIoSwitchPlan, SwitchPlan } from '../../fabric/plan.js';
 import { MULTICAST_MASKS } from '../../fabric/switches/route-table.js';
 import type { IdBits } from '../../proto/rapidio/settings.js';
 import type { FlowConfig } from '../../proto/wire/messages.js';
 import { InputError } from '../../sim/errors.js';
 import { parseInteger } from './fields.js';
+import { linkTypeOf, serialKindOn } from './links.js';
 import type { Networks } from './network.js';
 import { checkIdFits, type NamedNode } from './nodes.js';
 import { type Path, Problem, type Problems, refuseKeys } from './problems.js';
@@ -21,6 +22,7 @@ interface Context {
   networks: Networks;
   idBits: IdBits;
   flows: FlowConfig[];
+  links: LinkPlan[];
 }
 
 function parsePort(written: unknown, ports: number): number {
@@ -47,7 +49,7 @@ function groupTrees(flows: FlowConfig[], router: Router): Map<number, Map<string
 
 export function checkSwitches(
   entries: Map<string, SwitchEntry>,
-  { nodes, networks, idBits, flows }: Context,
+  { nodes, networks, idBits, flows, links }: Context,
   problems: Problems,
 ): SwitchPlan[] {
   const router = new Router(nodes, networks.rapidio);
@@ -83,7 +85,12 @@ export function checkSwitches(
 
   return problems.each('switches', entries, (entry, path, name): SwitchPlan => {
     const { type, timeToLive = 0, congestionControl = false } = entry;
-    const ports = entry.ports ?? Math.max(DEFAULT_PORTS, networks[type].portsNeeded(name));
+    const ports = entry.ports ?? Math.max(DEFAULT_PORTS, networks[linkTypeOf(type)].portsNeeded(name));
+    if (type === 'hub' || type === 'serial') {
+      const what = type === 'hub' ? 'a hub' : 'a serial bus';
+      refuseKeys(entry, ['routes', 'queue', ...RAPIDIO_KEYS], path, `${what}, which repeats everything at once`);
+      return type === 'hub' ? { type, name, ports } : { type, name, ports, kind: serialKindOn(name, links) };
+    }
     if (type === 'ethernet') {
       refuseKeys(entry, ['routes'], path, 'an Ethernet switch, which learns its addresses');
       refuseKeys(entry, RAPIDIO_KEYS, path, 'an Ethernet switch');

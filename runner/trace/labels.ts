@@ -1,4 +1,5 @@
 // One line of text for each record of a capture.
+import { readPdu } from '../../fabric/capture/exported-pdu.js';
 import { COMMENT, FLAG, RECORD_HEADER_BYTES, RECORD_VERSION, RecordKind } from '../../fabric/capture/records.js';
 import type { LinkFormat } from '../../fabric/capture/records.js';
 import { fcsOk, HEADER_BYTES } from '../../proto/ethernet/frame.js';
@@ -22,6 +23,7 @@ export interface Label {
 }
 
 const WRONG_CRC = ', wrong CRC';
+const BYTES_SHOWN = 8;
 
 const BODY_TEXT: Partial<Record<number, (body: Buffer, format: LinkFormat) => string>> = {
   [RecordKind.packet]: (body, { form, addressBits }) => {
@@ -57,19 +59,33 @@ function rapidIoLabel({ data, comments }: CapturedRecord): Label {
   };
 }
 
-function ethernetLabel({ data, comments }: CapturedRecord): Label {
-  const address = (at: number): string => toHex(data.subarray(at, at + 6)).replace(/..\B/g, '$&:');
-  const addresses = data.length >= HEADER_BYTES ? ` ${address(6)}>${address(0)}` : '';
+function frameLabel(text: string, comments: string[]): Label {
   const counted = (comment: string): string => {
     const count = comments.filter((other) => other === comment).length;
     return count > 1 ? `${comment} x${count}` : comment;
   };
   return {
-    text: `frame${addresses} ${data.length} B${fcsOk(data) ? '' : ', wrong FCS'}`,
+    text,
     marks: [...new Set(comments)].map(counted),
     arrives: !comments.includes(COMMENT.drop) && !comments.includes(COMMENT.outage),
   };
 }
 
-export const labelOf = (record: CapturedRecord): Label =>
-  record.interface.type === 'ethernet' ? ethernetLabel(record) : rapidIoLabel(record);
+function ethernetLabel({ data, comments }: CapturedRecord): Label {
+  if (comments.includes(COMMENT.collision)) return frameLabel(`fragment ${data.length} B`, comments);
+  const address = (at: number): string => toHex(data.subarray(at, at + 6)).replace(/..\B/g, '$&:');
+  const addresses = data.length >= HEADER_BYTES ? ` ${address(6)}>${address(0)}` : '';
+  return frameLabel(`frame${addresses} ${data.length} B${fcsOk(data) ? '' : ', wrong FCS'}`, comments);
+}
+
+function serialLabel({ data, comments }: CapturedRecord): Label {
+  const pdu = readPdu(data);
+  if (!pdu) return { text: 'damaged record', marks: comments, arrives: false };
+  const { protocol, summary, bytes } = pdu;
+  const start = toHex(bytes.subarray(0, BYTES_SHOWN)) + (bytes.length > BYTES_SHOWN ? '...' : '');
+  return frameLabel(`${protocol} ${summary}${protocol === 'UART' || start === '' ? '' : `: ${start}`}`, comments);
+}
+
+const LABELS = { rapidio: rapidIoLabel, ethernet: ethernetLabel, serial: serialLabel };
+
+export const labelOf = (record: CapturedRecord): Label => LABELS[record.interface.type](record);

@@ -39,7 +39,9 @@ function readInterface(body: Buffer): Interface {
   const [from, to] = option(OPTION.description)?.toString().split(' -> ') ?? [];
   const name = option(OPTION.name)?.toString();
   const isOurs = to !== undefined && name?.endsWith(`:${from}`) && option(OPTION.resolution)?.[0] === pcapng.RESOLUTION;
-  const type = (['ethernet', 'rapidio'] as const).find((one) => isOurs && LINK_TYPE[one] === body.readUInt16LE());
+  const type = (['ethernet', 'rapidio', 'serial'] as const).find(
+    (one) => isOurs && LINK_TYPE[one] === body.readUInt16LE(),
+  );
   if (!type) throw new Error(FOREIGN);
   return { link: name!.slice(0, -from.length - 1), from, to, type };
 }

@@ -77,7 +77,7 @@ test.each([
   [ends('^gne.srio, rio.0'), 'did you mean "gen"?'],
   [ends('^gen.sri, rio.0'), 'did you mean "srio"?'],
   [ends('^gen.toString, rio.0'), 'unknown port'],
-  [ends('^gen.scc3, rio.0'), 'not built yet'],
+  [ends('^gen.scc3, rio.0'), 'a traffic board has no serial ports'],
   [ends('^gen, rio.0'), 'NODE.PORT'],
   [ends('gen.srio, ^rio.4'), 'its ports are 0 to 3'],
   [
