@@ -3,7 +3,7 @@ import { FLOW_LIMITS } from '../../node/traffic/limits.js';
 import type { IdBits } from '../../proto/rapidio/settings.js';
 import type { FlowConfig, FlowEnd } from '../../proto/wire/messages.js';
 import { END_OF_TIME, SECOND } from '../../sim/time.js';
-import { type LinkType, TYPE_NAMES } from './links.js';
+import { TYPE_NAMES } from './links.js';
 import type { Networks } from './network.js';
 import { checkIdFits, largestId, type NamedNode } from './nodes.js';
 import { lookUp, type Path, Problem, type Problems, refuseKeys } from './problems.js';
@@ -11,6 +11,7 @@ import type { FlowEntry } from './schema.js';
 
 const MULTICAST_TYPES = ['nwrite', 'swrite'];
 const PORTS = { rapidio: ['srio', 'srio2'], ethernet: ['eth'] };
+type Carrier = keyof typeof PORTS;
 
 /** Gives each multicast flow a destination ID that nothing else has. */
 class GroupIds {
@@ -69,7 +70,7 @@ export function checkFlows(
   { nodes, networks, idBits }: { nodes: NamedNode[]; networks: Networks; idBits: IdBits },
   problems: Problems,
 ): FlowConfig[] {
-  function endOf(name: string, carrier: LinkType, path: Path): FlowEnd {
+  function endOf(name: string, carrier: Carrier, path: Path): FlowEnd {
     const { board, id, index } = lookUp('node', name, nodes, path);
     if (board !== 'traffic') throw new Problem(path, `flows run between traffic nodes, and "${name}" is ${board}`);
     if (id === undefined && carrier === 'rapidio') {
@@ -78,7 +79,7 @@ export function checkFlows(
     return { node: name, id: id ?? largestId(idBits), index };
   }
 
-  function receiversOf({ to, type }: FlowEntry, from: FlowEnd, carrier: LinkType, path: Path): FlowEnd[] {
+  function receiversOf({ to, type }: FlowEntry, from: FlowEnd, carrier: Carrier, path: Path): FlowEnd[] {
     const isList = Array.isArray(to);
     if (isList && !MULTICAST_TYPES.includes(type)) {
       throw new Problem(path, `only types ${MULTICAST_TYPES.join(' and ')} can go to a list of nodes, not ${type}`);
@@ -93,7 +94,7 @@ export function checkFlows(
   }
 
   /** Those of the sender's ports from which every receiver can be reached. */
-  function portsOf({ port, from }: FlowEntry, receivers: FlowEnd[], carrier: LinkType, path: Path): number[] {
+  function portsOf({ port, from }: FlowEntry, receivers: FlowEnd[], carrier: Carrier, path: Path): number[] {
     const allowed = port ? [port] : PORTS[carrier];
     const reaches = (name: string, { node }: FlowEnd): boolean => networks[carrier].leadsTo(from, name, node);
     const usable = allowed.filter((name) => receivers.every((receiver) => reaches(name, receiver)));
