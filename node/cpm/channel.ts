@@ -2,15 +2,16 @@
 import type { Connector } from '../../proto/line.js';
 import type { Burst } from '../../proto/serial/burst.js';
 import type { SerialSettings } from '../../proto/serial/port.js';
-import { field, type Register, type RegisterBank } from '../../sim/registers.js';
+import type { Register, RegisterBank } from '../../sim/registers.js';
 import type { Clock } from '../../sim/scheduler.js';
 import type { Warn } from '../memory/device.js';
+import { OrderedBuffers } from './buffers.js';
 import type { ClockRoute, SerialClocks } from './clocks.js';
 import { DescriptorRing } from './descriptor-ring.js';
 import { DUAL_PORT_RAM_OFFSET, type DualPortRam, type Parameter, ParameterRam } from './dual-port-ram.js';
 import { type EventLayout, Events } from './events.js';
 import type { InterruptController } from './interrupt-controller.js';
-import { Line } from './line.js';
+import { Line, type ModemPins } from './line.js';
 import type { ParallelPorts } from './ports.js';
 import { MRBLR, type ReceiveProtocol, Receiver } from './receiver.js';
 import type { Sdma } from './sdma.js';
@@ -30,13 +31,23 @@ export enum Opcode {
   setGroupAddress = 8,
 }
 
+const TRANSMIT_OPCODES = [Opcode.initTx, Opcode.stopTx, Opcode.gracefulStopTx, Opcode.restartTx];
+
 export interface Protocol extends TransmitProtocol, ReceiveProtocol {
   /** The channel's mode, enables or clock may have changed. */
   onConfigured(): void;
   /** Runs before the channel does its own part of a command. */
   onCommand(opcode: Opcode): void;
-  /** From `line`, whether or not the receiver is enabled. */
+  /** From `line`, whether or not the receiver is enabled: decoded, and sampled by the receiver's clock. */
   onBurst?(burst: Burst): void;
+  /** It times each character from its start bit, so it takes bursts at the sender's speed. */
+  readonly isAsynchronous?: boolean;
+  /** The first bit of an announced burst has arrived. */
+  onBurstStart?(burst: Burst): void;
+  /** CTS or CD may have changed. */
+  onModemChange?(): void;
+  /** SCCS. */
+  readonly lineStatus?: number;
 }
 
 /** The parts of the CPM that every channel uses. */
@@ -68,6 +79,7 @@ export interface ChannelLayout {
   readonly parameters: number;
   readonly events: EventLayout;
   readonly route: ClockRoute;
+  readonly modemPins?: ModemPins;
 }
 
 /** What a channel's mode register asks for. */
@@ -75,6 +87,8 @@ export interface Mode {
   readonly name: string;
   /** Undefined for a mode that is not modelled. */
   readonly protocol?: Protocol;
+  /** The receiver's own mode, where it can differ from the transmitter's. */
+  readonly receiving?: Pick<Mode, 'name' | 'protocol'>;
   readonly transmit: boolean;
   readonly receive: boolean;
   /** GSMR_L[DIAG] or SMCMR[DM]. */
@@ -87,7 +101,6 @@ const RFCR: Parameter = [0x04, 1];
 const TFCR: Parameter = [0x05, 1];
 const RBPTR: Parameter = [0x10, 2];
 const TBPTR: Parameter = [0x20, 2];
-const BO_POWERPC_LITTLE_ENDIAN = 1;
 
 export abstract class Channel {
   readonly parameters: ParameterRam;
@@ -95,7 +108,8 @@ export abstract class Channel {
   readonly transmitter: Transmitter;
   readonly receiver: Receiver;
   readonly line: Line;
-  private protocol?: Protocol;
+  private txProtocol?: Protocol;
+  private rxProtocol?: Protocol;
 
   constructor(
     readonly shared: SharedParts,
@@ -104,9 +118,19 @@ export abstract class Channel {
     const { clock, bank, ram, sdma, interrupts } = shared;
     const parameters = (this.parameters = new ParameterRam(ram, layout.parameters));
     this.events = new Events(bank, interrupts, layout.events);
-    this.transmitter = new Transmitter(clock, sdma, this.events, new DescriptorRing(ram, parameters, TBASE, TBPTR));
-    this.receiver = new Receiver(sdma, this.events, parameters, new DescriptorRing(ram, parameters, RBASE, RBPTR));
-    this.line = new Line(shared, layout, (burst) => this.protocol?.onBurst?.(burst));
+    const [txBuffers, rxBuffers] = [TFCR, RFCR].map((code) => new OrderedBuffers(sdma, parameters, code));
+    const txRing = new DescriptorRing(ram, parameters, TBASE, TBPTR);
+    const rxRing = new DescriptorRing(ram, parameters, RBASE, RBPTR);
+    this.transmitter = new Transmitter(clock, txBuffers, this.events, txRing);
+    this.receiver = new Receiver(rxBuffers, this.events, parameters, rxRing);
+    this.line = new Line(shared, layout, {
+      onBurst: (burst) => this.receiveBurst(burst),
+      onBurstStart: (burst) => this.rxProtocol?.onBurstStart?.(burst),
+      onModemChange: () => {
+        for (const protocol of new Set([this.txProtocol, this.rxProtocol])) protocol?.onModemChange?.();
+        this.transmitter.watch();
+      },
+    });
   }
 
   protected abstract get mode(): Mode;
@@ -114,26 +138,32 @@ export abstract class Channel {
 
   /** Call when a mode register or a clock has changed. */
   configure(): void {
-    const { name, protocol, transmit, receive, diagnostic } = this.mode;
-    this.line.diagnostic = diagnostic;
-    const previous = this.protocol;
-    this.protocol = protocol;
-    if (transmit || receive) this.warnOfUnmodelledSettings(name, receive);
+    const { mode } = this;
+    const { transmit, receive, receiving = mode } = mode;
+    this.line.diagnostic = mode.diagnostic;
+    const affected = new Set([this.txProtocol, this.rxProtocol, mode.protocol, receiving.protocol]);
+    this.txProtocol = mode.protocol;
+    this.rxProtocol = receiving.protocol;
+    if (transmit) this.warnOfUnmodelledSettings(mode);
+    if (receive) this.warnOfUnmodelledSettings(receiving);
+    if (receive && this.rxProtocol && this.parameters.get(MRBLR) === 0) this.warn('MRBLR is 0, so no buffer has room');
+    if (receive && !this.receiver.isEnabled) this.line.ignoreUntil(this.shared.clock.now);
     this.shared.watchers.set(this, transmit || receive);
-    this.transmitter.run(transmit ? protocol : undefined);
-    this.receiver.run(receive ? protocol : undefined);
-    if (previous !== protocol) previous?.onConfigured();
-    protocol?.onConfigured();
+    this.transmitter.run(transmit ? this.txProtocol : undefined);
+    this.receiver.run(receive ? this.rxProtocol : undefined);
+    for (const protocol of affected) protocol?.onConfigured();
   }
 
   /** False for an opcode that means nothing to this channel. */
   command(opcode: Opcode): boolean {
-    this.protocol?.onCommand(opcode);
+    const { txProtocol, rxProtocol } = this;
+    (TRANSMIT_OPCODES.includes(opcode) ? txProtocol : rxProtocol)?.onCommand(opcode);
+    if (opcode === Opcode.initRxAndTx && txProtocol !== rxProtocol) txProtocol?.onCommand(opcode);
     return this.carryOut(opcode);
   }
 
   protected carryOut(opcode: Opcode): boolean {
-    const { transmitter, receiver, protocol } = this;
+    const { transmitter, receiver, rxProtocol } = this;
     switch (opcode) {
       case Opcode.initRxAndTx:
         return this.carryOut(Opcode.initRx) && this.carryOut(Opcode.initTx);
@@ -145,7 +175,7 @@ export abstract class Channel {
         return true;
       case Opcode.enterHuntMode:
       case Opcode.closeRxBd:
-        if (protocol) receiver.closeIfOpen(protocol.rxFormat);
+        if (rxProtocol) receiver.closeIfOpen(rxProtocol.rxFormat);
         return true;
       case Opcode.stopTx:
         transmitter.stop();
@@ -186,12 +216,19 @@ export abstract class Channel {
     this.shared.warn(`${this.layout.name}: ${message}`);
   }
 
-  private warnOfUnmodelledSettings(modeName: string, receive: boolean): void {
-    if (!this.protocol) this.warn(`${modeName} mode is not modelled`);
-    if (this.shared.clocks.usesTimeSlots(this.layout.route)) this.warn('the time-slot assigner is not modelled');
-    if ([RFCR, TFCR].some((code) => field(this.parameters.get(code), 3, 4, 8) === BO_POWERPC_LITTLE_ENDIAN)) {
-      this.warn('little-endian buffers (RFCR[BO], TFCR[BO]) are not modelled');
-    }
-    if (receive && this.protocol && this.parameters.get(MRBLR) === 0) this.warn('MRBLR is 0, so no buffer has room');
+  protected get lineStatus(): number {
+    return (this.receiver.isEnabled && this.rxProtocol?.lineStatus) || 0;
+  }
+
+  private receiveBurst(burst: Burst): void {
+    const { rxProtocol } = this;
+    if (!rxProtocol?.onBurst) return;
+    const heard = rxProtocol.isAsynchronous ? burst : this.line.resampled(burst);
+    if (heard) rxProtocol.onBurst(heard);
+  }
+
+  private warnOfUnmodelledSettings({ name, protocol }: Pick<Mode, 'name' | 'protocol'>): void {
+    if (!protocol) this.warn(`${name} mode is not modelled`);
+    if (this.line.isMultiplexed && !this.line.timeSlots) this.warn('the time-slot assigner is not modelled');
   }
 }

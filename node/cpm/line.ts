@@ -1,9 +1,12 @@
-// Where a channel's bits go and come from: its own pins or the time-slot assigner, with loopback and echo.
-import type { Burst } from '../../proto/serial/burst.js';
+// Where a channel's bits go and come from: its own pins or the time-slot assigner, with loopback, echo and the modem
+// signals (manual, 21.4.4).
+import { type Burst, durationOf, MARK } from '../../proto/serial/burst.js';
 import { SerialPort } from '../../proto/serial/port.js';
-import { NEVER } from '../../sim/time.js';
+import { bit } from '../../sim/registers.js';
+import { NEVER, type Ticks } from '../../sim/time.js';
 import type { ChannelLayout, SharedParts } from './channel.js';
 import type { Side } from './clocks.js';
+import { type Coding, Encoding, recoded, recovered, sampled } from './line-coding.js';
 
 export const DIAGNOSTIC = { loopback: 1, echo: 2 };
 
@@ -14,24 +17,88 @@ export interface TimeSlots {
   send(burst: Burst): void;
 }
 
+/** The channel's side of its line. */
+export interface LineClient {
+  onBurst(burst: Burst): void;
+  onBurstStart(burst: Burst): void;
+  /** CTS or CD may have changed. */
+  onModemChange(): void;
+}
+
+/** What the DPLL does on one side. */
+export interface SideFormat {
+  readonly clocksPerBit: number;
+  readonly coding: Coding;
+}
+
+export const PLAIN: Record<Side, SideFormat> = {
+  rx: { clocksPerBit: 1, coding: Encoding.nrz },
+  tx: { clocksPerBit: 1, coding: Encoding.nrz },
+};
+
+/** The numbers of an SCC's pins in port C. */
+export type ModemPins = Record<'RTS' | 'CTS' | 'CD', number>;
+
+const PORT_C = { PCDIR: 0x960, PCPAR: 0x962, PCSO: 0x964 };
+/** On a channel's own pins, the sideband's second byte is the sender's coding. */
+const CODING_SHIFT = 8;
+/** A receiver whose clock is faster than this many times the sender's sees only long runs, however much faster. */
+const MOST_SAMPLES_PER_BIT = 64;
+
 export class Line {
   /** The channel's own pins, such as port `scc3`. */
   readonly port: SerialPort;
   diagnostic = 0;
+  format = PLAIN;
   timeSlots?: TimeSlots;
+  /** The byte that the far end was last known to repeat between bursts. */
+  idle = MARK;
+  /** The burst whose first bit has arrived, and not yet its last. */
+  private announced?: { burst: Burst; start: Ticks };
+  private deafUntil = 0;
+  private partnerDrivesRts = false;
+  private hadCarrier = true;
 
   constructor(
     private readonly shared: SharedParts,
     private readonly layout: ChannelLayout,
-    private readonly deliver: (burst: Burst) => void,
+    private readonly client: LineClient,
   ) {
     this.port = new SerialPort(shared.clock, shared.serialConnector(layout.name.toLowerCase()), {
       onBurst: (burst) => this.isMultiplexed || this.receive(burst),
+      onBurstStart: (burst) => this.isMultiplexed || this.receiveStart(burst),
+      onSignalChange: () => this.onSignalChange(),
     });
   }
 
   get isMultiplexed(): boolean {
     return this.shared.clocks.usesTimeSlots(this.layout.route);
+  }
+
+  /** Whether anything can hear what is sent. */
+  get isConnected(): boolean {
+    return this.port.isPlugged || this.isLoopedBack || this.isMultiplexed;
+  }
+
+  /** CTS. Where port C routes it, it is asserted while the link has a partner. */
+  get clearToSend(): boolean {
+    return this.port.hasPartner || this.diagnostic !== 0 || !this.takesInput('CTS');
+  }
+
+  /** CD. Where port C routes it, it is the partner's RTS, or its presence if it has never asserted RTS. */
+  get carrierDetect(): boolean {
+    const { port } = this;
+    const asserted = this.partnerDrivesRts ? port.partnerRequestsToSend : port.hasPartner;
+    return asserted || this.isLoopedBack || !this.takesInput('CD');
+  }
+
+  /** When the burst that is now arriving began, and when it should end. Undefined if none was announced. */
+  get arriving(): { start: Ticks; end: Ticks } | undefined {
+    if (!this.announced) return undefined;
+    const { burst, start } = this.announced;
+    // A tick is allowed for the sender's rounding.
+    const end = start + durationOf(burst) + 1;
+    return end >= this.shared.clock.now ? { start, end } : undefined;
   }
 
   /** One cycle of the clock that the channel is given, before its own oversampling. NEVER while that stands still. */
@@ -40,19 +107,123 @@ export class Line {
     return this.shared.clocks.cycleTicks(this.layout.route, side, this.port.settings.hertz);
   }
 
+  /** Not always whole. NEVER without a clock. */
+  bitTicks(side: Side): number {
+    return this.cycleTicks(side) * this.format[side].clocksPerBit;
+  }
+
+  /** RTS, which reaches the partner only if port C routes it. */
+  requestToSend(asserted: boolean): void {
+    const pin = this.layout.modemPins?.RTS;
+    if (pin === undefined || !this.port.isPlugged) return;
+    this.port.requestToSend(asserted && this.portC('PCPAR', pin) && !this.portC('PCDIR', pin));
+  }
+
+  /** Its first bit leaves now. This tells the far end that the line is no longer idle. */
+  announce(burst: Burst): void {
+    if (this.isMultiplexed && !this.isLoopedBack) return;
+    const coded = this.coded(burst);
+    if (!this.isEchoing && !this.isMultiplexed) this.port.announce(coded);
+    if (this.isLoopedBack) this.noteStart(coded);
+  }
+
   /** Its last bit leaves now. */
   send(burst: Burst): void {
-    if (!(this.diagnostic & DIAGNOSTIC.echo)) this.drive(burst);
-    if (this.diagnostic & DIAGNOSTIC.loopback) this.deliver(burst);
+    const coded = this.coded(burst);
+    if (!this.isEchoing) this.drive(coded);
+    if (this.isLoopedBack) this.deliver(coded);
   }
 
   receive(burst: Burst): void {
-    if (this.diagnostic & DIAGNOSTIC.echo) this.drive(burst);
-    if (!(this.diagnostic & DIAGNOSTIC.loopback)) this.deliver(burst);
+    if (this.isEchoing) this.drive(burst);
+    if (!this.isLoopedBack) this.deliver(burst);
+  }
+
+  /** The receiver misses what an announced burst brings before this time. */
+  ignoreUntil(time: Ticks): void {
+    this.deafUntil = time;
+  }
+
+  /** A burst as a synchronous receiver's own clock finds it. Undefined while that clock stands still. */
+  resampled(burst: Burst): Burst | undefined {
+    if (this.isMultiplexed) return burst;
+    const bitTicks = this.bitTicks('rx');
+    if (bitTicks === NEVER) return undefined;
+    const ratio = Math.min(burst.bitTicks / bitTicks, MOST_SAMPLES_PER_BIT);
+    if (Math.abs(ratio - 1) * burst.bits.length < 0.5) return burst;
+    const { clocksPerBit, coding } = this.format.rx;
+    const bits = clocksPerBit > 1 ? recovered(burst.bits, ratio, coding) : sampled(burst.bits, ratio);
+    return { ...burst, bits, bitTicks: burst.bitTicks / ratio };
+  }
+
+  private get isLoopedBack(): boolean {
+    return (this.diagnostic & DIAGNOSTIC.loopback) !== 0;
+  }
+
+  private get isEchoing(): boolean {
+    return (this.diagnostic & DIAGNOSTIC.echo) !== 0;
+  }
+
+  private takesInput(signal: 'CTS' | 'CD'): boolean {
+    const pin = this.layout.modemPins?.[signal];
+    if (pin === undefined || !this.portC('PCSO', pin)) return false;
+    return !this.portC('PCPAR', pin) && !this.portC('PCDIR', pin) && !this.isMultiplexed;
+  }
+
+  private portC(register: keyof typeof PORT_C, pin: number): boolean {
+    return (this.shared.bank.read(PORT_C[register], 2)! & bit(pin, 16)) !== 0;
+  }
+
+  private coded(burst: Burst): Burst {
+    const { coding } = this.format.tx;
+    if (coding === 0 || this.isMultiplexed) return burst;
+    return { ...burst, sideband: ((burst.sideband ?? 0) | (coding << CODING_SHIFT)) >>> 0 };
   }
 
   private drive(burst: Burst): void {
     if (this.isMultiplexed) this.timeSlots?.send(burst);
     else this.port.send(burst);
+  }
+
+  private receiveStart(burst: Burst): void {
+    if (this.isEchoing) this.port.announce(burst);
+    if (!this.isLoopedBack) this.noteStart(burst);
+  }
+
+  private noteStart(burst: Burst): void {
+    this.announced = { burst, start: this.shared.clock.now };
+    this.idle = burst.idle;
+    this.client.onBurstStart(burst);
+  }
+
+  private deliver(burst: Burst, hasCarrier = this.carrierDetect): void {
+    const { now } = this.shared.clock;
+    const missed = this.announced ? Math.round((this.deafUntil - now) / burst.bitTicks) + burst.bits.length : 0;
+    this.announced = undefined;
+    this.idle = burst.idle;
+    if (!hasCarrier || missed >= burst.bits.length) return;
+    const sent = ((burst.sideband ?? 0) >>> CODING_SHIFT) & 0xff;
+    const heard = burst.bits.subarray(Math.max(0, missed));
+    this.client.onBurst({ ...burst, bits: this.isMultiplexed ? heard : recoded(heard, sent, this.format.rx.coding) });
+  }
+
+  private onSignalChange(): void {
+    const { port } = this;
+    this.partnerDrivesRts = port.hasPartner && (this.partnerDrivesRts || port.partnerRequestsToSend);
+    const hasCarrier = this.carrierDetect;
+    if (!this.isLoopedBack && (!port.hasPartner || !hasCarrier)) this.cutOff();
+    if (hasCarrier && !this.hadCarrier) this.deafUntil = Math.max(this.deafUntil, this.shared.clock.now);
+    this.hadCarrier = hasCarrier;
+    this.client.onModemChange();
+  }
+
+  /** The receiver gets as much of an announced burst as had arrived. */
+  private cutOff(): void {
+    if (this.arriving) {
+      const { burst, start } = this.announced!;
+      const arrived = Math.floor((this.shared.clock.now - start) / burst.bitTicks);
+      this.deliver({ ...burst, bits: burst.bits.subarray(0, arrived), idle: MARK }, this.hadCarrier);
+    }
+    this.idle = MARK;
   }
 }

@@ -1,9 +1,9 @@
 // How a channel fills its receive buffers, by character or by frame. Its protocol decides what is received.
 import { bit } from '../../sim/registers.js';
+import type { Buffers } from './buffers.js';
 import type { DescriptorRing, StatusFormat } from './descriptor-ring.js';
 import type { Parameter, ParameterRam } from './dual-port-ram.js';
 import { BSY, type Events, RX } from './events.js';
-import type { Sdma } from './sdma.js';
 
 export const MRBLR: Parameter = [0x06, 2];
 
@@ -23,7 +23,7 @@ export class Receiver {
   private filled = 0;
 
   constructor(
-    private readonly sdma: Sdma,
+    private readonly sdma: Buffers,
     private readonly events: Events,
     private readonly parameters: ParameterRam,
     readonly ring: DescriptorRing,

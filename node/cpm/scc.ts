@@ -1,13 +1,28 @@
 // A serial communications controller (manual, chapter 21).
+import { bitsOf } from '../../proto/serial/burst.js';
 import { bit, field, type Register } from '../../sim/registers.js';
 import { Channel, type ChannelLayout, type Mode, Opcode, type Protocol, type SharedParts } from './channel.js';
+import type { Side } from './clocks.js';
 import { addToHashTable } from './ethernet-filter.js';
+import { INVERTED, isReserved } from './line-coding.js';
+import type { SideFormat } from './line.js';
 import { type EthernetAttachment, SccEthernet } from './scc-ethernet.js';
 
 const ENR = bit(26);
 const ENT = bit(27);
-const TRX_OR_TTX = bit(19) | bit(20);
 const TOD = bit(0, 16);
+const GSMR_H = { CDP: bit(21), CTSP: bit(22), TFL: bit(25), RFW: bit(26), RTSM: bit(30) };
+
+/** Each side's bit in GSMR_H for transparent mode, and its fields in GSMR_L by their first bits. */
+const SIDES = {
+  rx: { transparent: bit(19), invert: bit(6), clockRate: 16, encoding: 18 },
+  tx: { transparent: bit(20), invert: bit(7), clockRate: 14, encoding: 21 },
+};
+/** By GSMR_L[TDCR] and [RDCR]. */
+const CLOCKS_PER_BIT = [1, 8, 16, 32];
+/** By GSMR_L[TPL] and [TPP]. */
+const PREAMBLE_BYTES = [0, 1, 2, 4, 6, 8, 16, 0];
+const PREAMBLE_PATTERNS = [0x00, 0x55, 0xaa, 0xff];
 
 /** By GSMR_L[MODE]. */
 const MODE_NAMES: Record<number, string | undefined> = {
@@ -20,8 +35,11 @@ const MODE_NAMES: Record<number, string | undefined> = {
   0xc: 'Ethernet',
 };
 
+/** By the mode's name. Each is made when firmware first enables its mode. */
+const PROTOCOLS: Record<string, ((scc: Scc) => Protocol) | undefined> = {};
+
 export class Scc extends Channel {
-  private readonly registers: Record<'GSMR_L' | 'GSMR_H' | 'PSMR' | 'TODR' | 'DSR', Register>;
+  readonly registers: Record<'GSMR_L' | 'GSMR_H' | 'PSMR' | 'TODR' | 'DSR' | 'SCCS', Register>;
   /** By the mode's name. */
   private readonly protocols: Record<string, Protocol | undefined>;
 
@@ -35,10 +53,51 @@ export class Scc extends Channel {
         PSMR: { offset: 0x8, size: 2, write: configure },
         TODR: { offset: 0xc, size: 2, writable: 0, write: (value) => value & TOD && this.transmitter.sendIfReady() },
         DSR: { offset: 0xe, size: 2, reset: 0x7e7e },
+        SCCS: { offset: 0x17, size: 1, writable: 0, read: () => this.lineStatus },
       },
       layout.offset,
     );
     this.protocols = { Ethernet: new SccEthernet(this, this.registers, ethernet) };
+  }
+
+  /** The bits that go before each frame of a synchronous protocol. */
+  get preamble(): Uint8Array {
+    const { value } = this.registers.GSMR_L;
+    return bitsOf(new Uint8Array(PREAMBLE_BYTES[field(value, 8, 10)]).fill(PREAMBLE_PATTERNS[field(value, 11, 12)]));
+  }
+
+  /** Flags or syncs go between frames instead of ones, and RTS stays asserted. */
+  get fillsBetweenFrames(): boolean {
+    return this.registers.GSMR_H.has(GSMR_H.RTSM);
+  }
+
+  /** CTS is negated, and is meant to last for the whole frame. */
+  get hasLostCts(): boolean {
+    return !this.line.clearToSend && !this.registers.GSMR_H.has(GSMR_H.CTSP);
+  }
+
+  get hasLostCd(): boolean {
+    return !this.line.carrierDetect && !this.registers.GSMR_H.has(GSMR_H.CDP);
+  }
+
+  fifoBytes(side: Side): number {
+    const whole = this.layout.name === 'SCC2' ? 32 : 16;
+    if (side === 'tx') return this.registers.GSMR_H.has(GSMR_H.TFL) ? 1 : whole;
+    return this.registers.GSMR_H.has(GSMR_H.RFW) ? whole / 4 : whole;
+  }
+
+  /** A protocol says when it starts and stops sending, and RTS follows. */
+  showSending(isSending: boolean): void {
+    this.line.requestToSend(this.transmitter.isEnabled && (isSending || this.fillsBetweenFrames));
+  }
+
+  override configure(): void {
+    const format = (this.line.format = { rx: this.formatOf('rx'), tx: this.formatOf('tx') });
+    super.configure();
+    if (!this.transmitter.isBusy) this.showSending(false);
+    if (this.isEnabled && (isReserved(format.rx.coding) || isReserved(format.tx.coding))) {
+      this.warn('GSMR_L[RENC] or [TENC] has a reserved value, which is taken as NRZ');
+    }
   }
 
   protected override carryOut(opcode: Opcode): boolean {
@@ -49,13 +108,41 @@ export class Scc extends Channel {
   }
 
   protected get mode(): Mode {
-    const { GSMR_L, GSMR_H } = this.registers;
-    const name = GSMR_H.has(TRX_OR_TTX) ? 'transparent' : (MODE_NAMES[field(GSMR_L.value, 28, 31)] ?? 'reserved');
-    const diagnostic = field(GSMR_L.value, 24, 25);
-    return { name, protocol: this.protocols[name], diagnostic, transmit: GSMR_L.has(ENT), receive: GSMR_L.has(ENR) };
+    const { GSMR_L } = this.registers;
+    return {
+      ...this.modeOf('tx'),
+      receiving: this.modeOf('rx'),
+      diagnostic: field(GSMR_L.value, 24, 25),
+      transmit: GSMR_L.has(ENT),
+      receive: GSMR_L.has(ENR),
+    };
   }
 
   protected clearRegisters(): void {
     for (const register of Object.values(this.registers)) register.value = register.spec.reset ?? 0;
+  }
+
+  private get isEnabled(): boolean {
+    return this.registers.GSMR_L.has(ENT | ENR);
+  }
+
+  private modeOf(side: Side): Pick<Mode, 'name' | 'protocol'> {
+    const name = this.modeNameOf(side);
+    if (this.isEnabled) this.protocols[name] ??= PROTOCOLS[name]?.(this);
+    return { name, protocol: this.protocols[name] };
+  }
+
+  private modeNameOf(side: Side): string {
+    if (this.registers.GSMR_H.has(SIDES[side].transparent)) return 'transparent';
+    return MODE_NAMES[field(this.registers.GSMR_L.value, 28, 31)] ?? 'reserved';
+  }
+
+  private formatOf(side: Side): SideFormat {
+    const { value } = this.registers.GSMR_L;
+    const { invert, clockRate, encoding } = SIDES[side];
+    return {
+      clocksPerBit: CLOCKS_PER_BIT[field(value, clockRate, clockRate + 1)],
+      coding: field(value, encoding, encoding + 2) | (value & invert ? INVERTED : 0),
+    };
   }
 }

@@ -1,9 +1,9 @@
 // When a channel sends: enabling, stopping, and the watch on its next descriptor. Its protocol decides what is sent.
 import type { Alarm, Clock } from '../../sim/scheduler.js';
 import { NEVER, type Ticks } from '../../sim/time.js';
+import type { Buffers } from './buffers.js';
 import type { DescriptorRing, StatusFormat } from './descriptor-ring.js';
 import { type Events, GRA, TX } from './events.js';
-import type { Sdma } from './sdma.js';
 
 export interface TransmitProtocol {
   readonly txFormat: StatusFormat;
@@ -29,7 +29,7 @@ export class Transmitter {
 
   constructor(
     private readonly clock: Clock,
-    private readonly sdma: Sdma,
+    private readonly sdma: Buffers,
     private readonly events: Events,
     readonly ring: DescriptorRing,
   ) {
@@ -38,6 +38,15 @@ export class Transmitter {
 
   get isEnabled(): boolean {
     return this.protocol !== undefined;
+  }
+
+  /** A character or frame is on its way out. */
+  get isBusy(): boolean {
+    return this.lineIsBusy;
+  }
+
+  isRunning(protocol: TransmitProtocol): boolean {
+    return this.protocol === protocol && !this.sdma.halted;
   }
 
   /** Undefined disables the transmitter. */

@@ -1,5 +1,6 @@
 // IEEE 802.3 frames, from the destination address to the frame check sequence (FCS).
 import { allocate } from '../../sim/bytes.js';
+import { CRC_32 } from '../serial/crc.js';
 
 export const ADDRESS_BYTES = 6;
 export const HEADER_BYTES = 14;
@@ -9,19 +10,11 @@ export const MAX_FRAME_BYTES = 1518;
 export const PREAMBLE_BYTES = 8;
 export const INTERFRAME_GAP_BYTES = 12;
 
-const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
-  let crc = byte;
-  for (let i = 0; i < 8; i++) crc = (crc >>> 1) ^ (crc & 1 ? 0xedb88320 : 0);
-  return crc;
-});
-
 /** What `crc32` gives over any frame together with its correct FCS. */
 const GOOD_RESIDUE = 0x2144df1c;
 
 export function crc32(bytes: Uint8Array, length = bytes.length): number {
-  let crc = -1;
-  for (let i = 0; i < length; i++) crc = (crc >>> 8) ^ CRC_TABLE[(crc ^ bytes[i]) & 0xff];
-  return ~crc >>> 0;
+  return ~CRC_32.over(bytes, CRC_32.preset, length) >>> 0;
 }
 
 /** Pads `contents` with zeros until the frame will have `minimumBytes`, and appends the FCS. */
