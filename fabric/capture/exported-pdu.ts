@@ -1,8 +1,9 @@
-// A record of link type 252, Wireshark's "exported PDU": tags that name a dissector and fill the columns, then the bytes.
+// A record of link type 252, Wireshark's "exported PDU": tags that name a dissector and give a summary, then the bytes.
 import { padded } from './pcapng.js';
 
-const TAG = { end: 0, dissector: 12, protocol: 33, summary: 36 };
-const TEXTS = ['dissector', 'protocol', 'summary'] as const;
+/** The summary goes to the protocol column: Wireshark 4.0 has no tag for the info column. */
+const TAG = { end: 0, dissector: 12, summary: 33 };
+const TEXTS = ['dissector', 'summary'] as const;
 /** The tag and the length of its value, big-endian. */
 const TAG_HEADER_BYTES = 4;
 
@@ -23,7 +24,7 @@ export function writePdu(pdu: ExportedPdu): Buffer {
 
 /** Undefined if the tags do not end. */
 export function readPdu(record: Buffer): ExportedPdu | undefined {
-  const texts = { dissector: '', protocol: '', summary: '' };
+  const texts = { dissector: '', summary: '' };
   for (let at = 0; at + TAG_HEADER_BYTES <= record.length;) {
     const [code, start] = [record.readUInt16BE(at), at + TAG_HEADER_BYTES];
     at = start + record.readUInt16BE(at + 2);

@@ -71,6 +71,16 @@ export class DescriptorRing {
     this.parameters.set(this.pointer, this.parameters.get(this.base));
   }
 
+  /** Goes back to the descriptor at `first`, and takes again the `count` that were closed from there on. */
+  reopen(first: number, count: number): void {
+    this.parameters.set(this.pointer, first);
+    for (let reopened = 0; reopened < count; reopened++) {
+      this.ram.write(this.current, 2, this.status | OWNED);
+      this.parameters.set(this.pointer, this.next);
+    }
+    this.parameters.set(this.pointer, first);
+  }
+
   /** Hands the descriptor back with `report` in its status, and moves on. Returns whether it asks for an event. */
   close(format: StatusFormat, report: number): boolean {
     const { status, next } = this;

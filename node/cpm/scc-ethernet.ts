@@ -1,5 +1,6 @@
-// An SCC in Ethernet mode (manual, chapter 27). The link is full duplex, and its transceiver supplies both clocks.
+// An SCC in Ethernet mode (manual, chapter 27). The link's transceiver supplies both clocks.
 import { ADDRESS_BYTES, FCS_BYTES, fcsOk, withFcs } from '../../proto/ethernet/frame.js';
+import { type AccessRules, JAM_BYTES, type SendResult } from '../../proto/ethernet/medium-access.js';
 import { bitTime, EthernetPort, type EthernetSettings, PREAMBLE_BYTES } from '../../proto/ethernet/port.js';
 import type { Connector } from '../../proto/line.js';
 import { allocate, copyOf, NO_BYTES } from '../../sim/bytes.js';
@@ -18,17 +19,41 @@ const C_MASK: Parameter = [0x34, 4];
 const CRCEC: Parameter = [0x38, 4];
 const DISFC: Parameter = [0x40, 4];
 const PADS: Parameter = [0x44, 1];
+const RET_LIM: Parameter = [0x46, 2];
 const MFLR: Parameter = [0x4a, 2];
 const MINFLR: Parameter = [0x4c, 2];
 const MAXD1: Parameter = [0x4e, 2];
 const MAXD2: Parameter = [0x50, 2];
+const P_PER: Parameter = [0x78, 2];
 const CRC_32 = { PSMR: 0b10, C_PRES: 0xffffffff, C_MASK: 0xdebb20e3 };
 
 const GSMR_L = { ECHO: bit(24), LOOPBACK: bit(25) };
-const PSMR = { FC: bit(1, 16), RSH: bit(2, 16), PRO: bit(6, 16), LPB: bit(9, 16), FDE: bit(15, 16) };
+const PSMR = {
+  HBC: bit(0, 16),
+  FC: bit(1, 16),
+  RSH: bit(2, 16),
+  PRO: bit(6, 16),
+  SBT: bit(8, 16),
+  LPB: bit(9, 16),
+  LCW: bit(11, 16),
+  FDE: bit(15, 16),
+};
 const TXE = bit(11, 16);
-const TXBD = { PAD: bit(1, 16), TC: bit(5, 16), UN: bit(14, 16), CSL: bit(15, 16) };
-const RXBD = { M: bit(7, 16), LG: bit(10, 16), SH: bit(12, 16), CR: bit(13, 16) };
+const TXBD = {
+  PAD: bit(1, 16),
+  TC: bit(5, 16),
+  DEF: bit(6, 16),
+  HB: bit(7, 16),
+  LC: bit(8, 16),
+  RL: bit(9, 16),
+  UN: bit(14, 16),
+  CSL: bit(15, 16),
+};
+/** RC, in bits 10 to 13, stays at its largest value. */
+const RETRY_COUNT = { shift: 2, most: 15 };
+/** After these, nothing is sent until RESTART TX. */
+const HALTING_ERRORS = TXBD.LC | TXBD.RL | TXBD.UN;
+const RXBD = { M: bit(7, 16), LG: bit(10, 16), SH: bit(12, 16), CR: bit(13, 16), CL: bit(15, 16) };
 
 const CLOCKS_PER_POLL = 128;
 /** As many as the 16-bit TX_LEN counts. */
@@ -50,6 +75,11 @@ export class SccEthernet implements Protocol {
   /** The frame in hand, as far as it has been fetched. Undefined if there is none, or it was aborted. */
   private contents?: Uint8Array;
   private txErrors = 0;
+  /** Where that frame starts, and how many of its descriptors are closed already. */
+  private fetched = { first: 0, closed: 0 };
+  private isStoppingGracefully = false;
+  /** When ENTER HUNT MODE was last given. */
+  private huntedAt: Ticks = -Infinity;
   /** A copy of the frame on its way out, if the receiver will hear it. */
   private loopedBack?: Uint8Array;
   private readonly nextBufferIsDue: Alarm;
@@ -67,8 +97,8 @@ export class SccEthernet implements Protocol {
     this.nextBufferIsDue = clock.alarm(() => this.continueOrUnderrun());
     this.loopbackEnds = clock.alarm(() => this.finishFrame());
     this.port = new EthernetPort(clock, connector, {
-      onFrame: (frame, intact) => this.isInternalLoopback || this.receive(frame, intact),
-      onSent: () => this.finishFrame(),
+      onFrame: (frame, intact, collided) => this.isInternalLoopback || this.receive(frame, intact, collided),
+      onSent: (result) => this.finishFrame(result),
       onCarrierChange: () => this.checkCarrier(),
     });
   }
@@ -77,7 +107,6 @@ export class SccEthernet implements Protocol {
     const { channel, registers } = this;
     if (!channel.transmitter.isEnabled && !channel.receiver.isEnabled) return;
     if (registers.GSMR_L.has(GSMR_L.ECHO)) channel.warn('automatic echo (GSMR_L[DIAG]) is not modelled');
-    if (registers.PSMR.has(PSMR.FC)) channel.warn('forced collisions (PSMR[FC]) are not modelled');
     const isCrc32 =
       field(registers.PSMR.value, 4, 5, 16) === CRC_32.PSMR &&
       channel.parameters.get(C_PRES) === CRC_32.C_PRES &&
@@ -90,11 +119,16 @@ export class SccEthernet implements Protocol {
 
   onCommand(opcode: Opcode): void {
     if (opcode === Opcode.stopTx) this.channel.warn('STOP TX is not for Ethernet: the frame in progress is completed');
+    else if (opcode === Opcode.gracefulStopTx) this.isStoppingGracefully = true;
+    else if (opcode === Opcode.restartTx) this.isStoppingGracefully = false;
+    else if (opcode === Opcode.enterHuntMode) this.huntedAt = this.channel.shared.clock.now;
   }
 
   transmit(): void {
     this.contents = NO_BYTES;
     this.txErrors = 0;
+    this.fetched = { first: this.channel.transmitter.ring.current, closed: 0 };
+    this.isStoppingGracefully = false;
     this.gatherFrame();
   }
 
@@ -104,6 +138,25 @@ export class SccEthernet implements Protocol {
 
   private get isInternalLoopback(): boolean {
     return this.registers.GSMR_L.has(GSMR_L.LOOPBACK);
+  }
+
+  private get lateCollisionBytes(): number {
+    return this.registers.PSMR.has(PSMR.LCW) ? 56 : 64;
+  }
+
+  private get accessRules(): AccessRules {
+    const { parameters } = this.channel;
+    const mode = this.registers.PSMR;
+    return {
+      retryLimit: parameters.get(RET_LIM),
+      persistence: parameters.get(P_PER),
+      lateBytes: this.lateCollisionBytes,
+      pausesBackoff: mode.has(PSMR.SBT),
+      forcesCollision: mode.has(PSMR.FC),
+      ignoresCarrier: mode.has(PSMR.FDE) || this.isInternalLoopback,
+      isInternal: this.isInternalLoopback,
+      withdraws: () => this.isStoppingGracefully || !this.contents,
+    };
   }
 
   /** The port takes whole frames, so every ready buffer is fetched before the first bit leaves. */
@@ -116,10 +169,15 @@ export class SccEthernet implements Protocol {
       if (!ring.nextIsOwned) {
         return this.nextBufferIsDue.after((this.contents!.length - alreadyWaitedFor) * this.byteTime);
       }
-      transmitter.closeBuffer();
+      this.closeEarlierBuffer();
     }
     this.abortTransmit();
     transmitter.lineIsFree();
+  }
+
+  private closeEarlierBuffer(): void {
+    this.fetched.closed++;
+    this.channel.transmitter.closeBuffer();
   }
 
   private fetchBuffer(): boolean {
@@ -138,7 +196,7 @@ export class SccEthernet implements Protocol {
     const { transmitter } = this.channel;
     if (!this.contents) return transmitter.lineIsFree();
     if (transmitter.ring.nextIsOwned) {
-      transmitter.closeBuffer();
+      this.closeEarlierBuffer();
       return this.gatherFrame();
     }
     this.txErrors |= TXBD.UN;
@@ -159,44 +217,67 @@ export class SccEthernet implements Protocol {
     // With FDE, LPB only lets the controller receive while it sends (27.15).
     const isExternalLoopback = this.registers.PSMR.has(PSMR.LPB) && !this.registers.PSMR.has(PSMR.FDE);
     if (this.isInternalLoopback || isExternalLoopback) this.loopedBack = copyOf(frame);
-    if (this.isInternalLoopback) return this.loopbackEnds.after((PREAMBLE_BYTES + frame.length) * this.byteTime);
-    this.port.send(frame);
+    const rules = this.accessRules;
+    if (rules.isInternal && !rules.forcesCollision) return this.loopbackEnds.after(this.lineTimeOf(frame));
+    this.port.send(frame, rules);
     this.checkCarrier();
   }
 
-  private checkCarrier(): void {
-    if (this.port.busy && !this.port.hasCarrier) this.txErrors |= TXBD.CSL;
+  private lineTimeOf(frame: Uint8Array): Ticks {
+    return (PREAMBLE_BYTES + frame.length) * this.byteTime;
   }
 
-  private finishFrame(): void {
-    const { transmitter, events } = this.channel;
+  private checkCarrier(): void {
+    if (this.port.busy && !this.port.hasCarrier && !this.isInternalLoopback) this.txErrors |= TXBD.CSL;
+  }
+
+  private finishFrame(result: SendResult = { deferred: false, retries: 0 }): void {
+    const { transmitter } = this.channel;
     const { loopedBack } = this;
     if (this.contents) {
-      if (this.txErrors & TXBD.UN) transmitter.stop();
-      else this.attachment.framesSent.value++;
-      transmitter.closeBuffer(this.txErrors);
-      if (this.txErrors) events.raise(TXE);
+      if (result.failure === 'withdrawn') transmitter.ring.reopen(this.fetched.first, this.fetched.closed);
+      else this.closeLastBuffer(result);
     }
     this.contents = this.loopedBack = undefined;
-    if (loopedBack) this.receive(loopedBack, fcsOk(loopedBack));
+    if (loopedBack && !result.failure) this.receive(loopedBack, fcsOk(loopedBack), false);
     transmitter.lineIsFree();
   }
 
-  private receive(frame: Uint8Array, intact: boolean): void {
+  private closeLastBuffer({ deferred, retries, failure }: SendResult): void {
+    const { transmitter, events } = this.channel;
+    let errors = this.txErrors;
+    if (failure) errors = (errors & ~TXBD.CSL) | (failure === 'late-collision' ? TXBD.LC : TXBD.RL);
+    else if (this.missesHeartbeat) errors |= TXBD.HB;
+    if (errors & HALTING_ERRORS) transmitter.stop();
+    else this.attachment.framesSent.value++;
+    const retryCount = Math.min(retries, RETRY_COUNT.most) << RETRY_COUNT.shift;
+    transmitter.closeBuffer(errors | retryCount | (deferred ? TXBD.DEF : 0));
+    if (errors) events.raise(TXE);
+  }
+
+  /** A transceiver gives one after each frame, unless it is bypassed, has no link or runs in full duplex. */
+  private get missesHeartbeat(): boolean {
+    const mode = this.registers.PSMR;
+    return mode.has(PSMR.HBC) && (this.isInternalLoopback || !this.port.hasCarrier || mode.has(PSMR.FDE));
+  }
+
+  private receive(frame: Uint8Array, intact: boolean, collided: boolean): void {
     const { receiver, parameters } = this.channel;
     const mode = this.registers.PSMR;
     if (!receiver.isRunning(this) || frame.length < ADDRESS_BYTES) return;
+    if (this.channel.shared.clock.now - this.lineTimeOf(frame) < this.huntedAt) return;
     const recognised = recognisesAddress(parameters, mode.value, frame);
     const isShort = frame.length < parameters.get(MINFLR);
-    if ((!recognised && !mode.has(PSMR.PRO)) || (isShort && !mode.has(PSMR.RSH))) return;
+    const isRunt = isShort || (collided && frame.length - JAM_BYTES <= this.lateCollisionBytes);
+    if ((!recognised && !mode.has(PSMR.PRO)) || (isRunt && !mode.has(PSMR.RSH))) return;
 
     const isLong = frame.length > parameters.get(MFLR);
-    const report =
-      (recognised ? 0 : RXBD.M) | (isLong ? RXBD.LG : 0) | (isShort ? RXBD.SH : 0) | (intact ? 0 : RXBD.CR);
+    const damage = collided ? RXBD.CL : intact ? 0 : RXBD.CR;
+    const report = (recognised ? 0 : RXBD.M) | (isLong ? RXBD.LG : 0) | (isShort ? RXBD.SH : 0) | damage;
     const kept = frame.subarray(0, Math.min(parameters.get(MFLR), parameters.get(recognised ? MAXD1 : MAXD2)));
     if (receiver.storeFrame(this.rxFormat, kept, frame.length, report)) {
       this.attachment.framesReceived.value++;
-      if (!intact) parameters.increment(CRCEC);
+      if (damage === RXBD.CR) parameters.increment(CRCEC);
     } else {
       parameters.increment(DISFC);
       this.port.countDrop();

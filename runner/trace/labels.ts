@@ -81,9 +81,9 @@ function ethernetLabel({ data, comments }: CapturedRecord): Label {
 function serialLabel({ data, comments }: CapturedRecord): Label {
   const pdu = readPdu(data);
   if (!pdu) return { text: 'damaged record', marks: comments, arrives: false };
-  const { protocol, summary, bytes } = pdu;
+  const { summary, bytes } = pdu;
   const start = toHex(bytes.subarray(0, BYTES_SHOWN)) + (bytes.length > BYTES_SHOWN ? '...' : '');
-  return frameLabel(`${protocol} ${summary}${protocol === 'UART' || start === '' ? '' : `: ${start}`}`, comments);
+  return frameLabel(summary.startsWith('UART') || start === '' ? summary : `${summary}: ${start}`, comments);
 }
 
 const LABELS = { rapidio: rapidIoLabel, ethernet: ethernetLabel, serial: serialLabel };

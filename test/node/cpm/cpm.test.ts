@@ -129,7 +129,6 @@ describe('what is not modelled', () => {
     { offset: GSMR_L2 + 4, size: 4, value: 0x00001800, warning: 'SCC2: transparent mode' },
     { offset: GSMR_L2 + 0x20, size: 4, value: 0x00028034, warning: 'SCC3: UART mode' },
     { offset: GSMR_L2, size: 4, value: 0x108800bc, warning: 'automatic echo' },
-    { offset: PSMR2, size: 2, value: 0x480a, warning: 'PSMR[FC]' },
     { offset: PSMR2, size: 2, value: 0x000a, warning: 'PSMR[CRC]' },
     { offset: SMCMR1, size: 2, value: 0x3833, warning: 'SMC1: transparent mode' },
     { offset: SMCMR1, size: 2, value: 0x0823, warning: 'SMCMR[CLEN]' },
