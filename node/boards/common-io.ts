@@ -50,6 +50,7 @@ export function addCommonIo(context: BoardContext, processor: Processor, wiring:
     warn,
     counter,
     writeConsole: (bytes) => context.writeConsole(bytes),
+    retained: (name, create) => context.retained(name, create),
     ethernet: context.ethernetConnector('eth'),
     serialConnector: (port) => context.serialConnector(port),
   });

@@ -4,6 +4,7 @@ import type { Burst } from '../../proto/serial/burst.js';
 import type { SerialSettings } from '../../proto/serial/port.js';
 import type { Register, RegisterBank } from '../../sim/registers.js';
 import type { Clock } from '../../sim/scheduler.js';
+import type { BoardContext } from '../board.js';
 import type { Warn } from '../memory/device.js';
 import { OrderedBuffers } from './buffers.js';
 import type { ClockRoute, SerialClocks } from './clocks.js';
@@ -66,6 +67,7 @@ export interface SharedParts {
   /** The system clock. */
   readonly hertz: number;
   readonly RCCR: Register;
+  readonly retained: BoardContext['retained'];
   readonly serialConnector: (port: string) => Connector<SerialSettings>;
 }
 

@@ -50,7 +50,7 @@ export class SerialClocks {
     return SECOND / (choice < GENERATORS.length ? this.generatorHertz(choice, pinHertz) : pinHertz);
   }
 
-  private generatorHertz(index: number, pinHertz: number): number {
+  generatorHertz(index: number, pinHertz: number): number {
     const BRGC = this.generators[index];
     if (BRGC.has(RST) || !BRGC.has(EN)) return 0;
     const EXTC = field(BRGC.value, 16, 17);

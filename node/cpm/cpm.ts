@@ -4,8 +4,10 @@ import { Connector } from '../../proto/line.js';
 import type { SerialSettings } from '../../proto/serial/port.js';
 import { type AccessSize, bit, field, type Register, RegisterBank } from '../../sim/registers.js';
 import type { Clock } from '../../sim/scheduler.js';
-import type { Counter } from '../board.js';
+import type { BoardContext, Counter } from '../board.js';
 import type { BusDevice, DmaBus, Warn } from '../memory/device.js';
+import { I2c } from './buses/i2c.js';
+import { Spi } from './buses/spi.js';
 import type { SharedParts } from './channel.js';
 import { SerialClocks } from './clocks.js';
 import { DUAL_PORT_RAM_OFFSET, DualPortRam } from './dual-port-ram.js';
@@ -15,8 +17,11 @@ import { ParallelPorts } from './ports.js';
 import { Scc } from './scc.js';
 import { Sdma } from './sdma.js';
 import { Smc } from './smc.js';
+import { RiscTimers } from './timers/risc-timers.js';
+import { Timers } from './timers/timers.js';
 import { type Unit, Watchers } from './unit.js';
-import { UNMODELLED_CHANNELS, unmodelledNameAt } from './unmodelled.js';
+import { unmodelledNameAt } from './unmodelled.js';
+import { Usb } from './usb/usb.js';
 
 export interface CpmOptions {
   /** The partition's clock. */
@@ -33,6 +38,8 @@ export interface CpmOptions {
   readonly writeConsole: (bytes: Uint8Array) => void;
   /** SCC2's link. */
   readonly ethernet: Connector<EthernetSettings>;
+  /** Keeps the EEPROMs' contents. By default they last as long as the CPM. */
+  readonly retained?: BoardContext['retained'];
   /** By the port's name in a scenario. */
   readonly serialConnector: (port: string) => Connector<SerialSettings>;
 }
@@ -42,8 +49,10 @@ const CPCR_OFFSET = 0x9c0;
 const I2C_END = 0x900;
 const RST = bit(0, 16);
 const FLG = bit(15, 16);
-const RCCR_TIME = bit(0, 16);
 const RCCR_ERAM = 0x0003;
+const RMDS_ERAM4K = bit(0, 8);
+/** The microcode's revision in revision B of the chip. */
+const REV_NUM = { offset: 0x3cb0, value: 0x0067 };
 
 /** Serves offsets 0x860 to 0x3FFF from IMMR. */
 export class Cpm implements BusDevice {
@@ -62,13 +71,21 @@ export class Cpm implements BusDevice {
     const { clock, coreClock = clock, hertz, warn, counter, serialConnector } = options;
     const { bank, ram, watchers } = this;
     const interrupts = new InterruptController(bank, options.interrupt);
-    const clocks = new SerialClocks(bank, hertz, warn, () => this.units.forEach((unit) => unit.configure?.()));
+    const clocks = new SerialClocks(bank, hertz, warn, () => this.configure());
     this.warn = warn;
     this.sdma = new Sdma(bank, interrupts, ram, options.dma, warn);
     this.ports = new ParallelPorts(bank, interrupts);
     this.registers = bank.add({
       CPCR: { offset: CPCR_OFFSET, size: 2, write: () => this.runCommand() },
-      RCCR: { offset: 0x9c4, size: 2, write: (written) => this.checkRiscSettings(written) },
+      RCCR: { offset: 0x9c4, size: 2, write: (written) => this.setRiscSettings(written) },
+      RMDS: {
+        offset: 0x9c7,
+        size: 1,
+        write: (rmds) => rmds & RMDS_ERAM4K && warn('RAM microcode (RMDS[ERAM4K]) is not modelled'),
+      },
+      // Only RAM microcode gives these a meaning.
+      RCTR1_2: { offset: 0x9cc },
+      RCTR3_4: { offset: 0x9d0 },
     });
 
     const shared: SharedParts = {
@@ -85,6 +102,7 @@ export class Cpm implements BusDevice {
       sdma: this.sdma,
       ports: this.ports,
       RCCR: this.registers.RCCR,
+      retained: options.retained ?? ((_name, create) => create()),
     };
     const counters = { framesSent: counter('cpmFramesSent'), framesReceived: counter('cpmFramesReceived') };
     this.console = new Smc(shared, SMC1, (character) => options.writeConsole(Uint8Array.of(character)));
@@ -93,7 +111,13 @@ export class Cpm implements BusDevice {
       new Scc(shared, SCC3, { connector: Connector.unplugged(ethernetSettings()), ...counters }),
       this.console,
       new Smc(shared, SMC2, () => {}),
+      new Spi(shared),
+      new I2c(shared),
+      new Usb(shared),
+      new Timers(shared),
+      new RiscTimers(shared),
     ];
+    ram.write(REV_NUM.offset, 2, REV_NUM.value);
   }
 
   /** Bytes typed at the console. */
@@ -137,19 +161,22 @@ export class Cpm implements BusDevice {
     const units = this.units.filter(({ layout }) => layout.number === number);
     if (units.some((unit) => unit.command?.(opcode, CPCR.value))) return;
     const names = units.map(({ layout }) => layout.name).join(' or ');
-    this.warn(
-      `CPCR opcode ${opcode} for ${names || (UNMODELLED_CHANNELS[number] ?? `reserved channel ${number}`)} is not modelled`,
-    );
+    this.warn(`CPCR opcode ${opcode} for ${names || `reserved channel ${number}`} is not modelled`);
   }
 
   private reset(): void {
     this.registers.CPCR.value = this.registers.RCCR.value = 0;
     for (const unit of this.units) unit.reset();
     this.sdma.reset();
+    this.ram.write(REV_NUM.offset, 2, REV_NUM.value);
   }
 
-  private checkRiscSettings(rccr: number): void {
-    if (rccr & RCCR_TIME) this.warn('the RISC timers (RCCR[TIME]) are not modelled');
+  private setRiscSettings(rccr: number): void {
     if (rccr & RCCR_ERAM) this.warn('RAM microcode (RCCR[ERAM]) is not modelled');
+    this.configure();
+  }
+
+  private configure(): void {
+    for (const unit of this.units) unit.configure?.();
   }
 }

@@ -55,6 +55,10 @@ export class DescriptorRing {
     return withinRam(next) !== withinRam(this.current) && (this.ram.read(next, 2) & OWNED) !== 0;
   }
 
+  get nextStatus(): number {
+    return this.ram.read(this.next, 2);
+  }
+
   get length(): number {
     return this.ram.read(this.current + LENGTH_OFFSET, 2);
   }

@@ -45,3 +45,21 @@ export class ParameterRam {
     this.set(counter, this.get(counter) + 1);
   }
 }
+
+/** Parameters that lie wherever a pointer says now. */
+export class MovableParameterRam extends ParameterRam {
+  constructor(
+    ram: DualPortRam,
+    private readonly locate: () => number,
+  ) {
+    super(ram, 0);
+  }
+
+  override get([offset, size]: Parameter): number {
+    return super.get([this.locate() + offset, size]);
+  }
+
+  override set([offset, size]: Parameter, value: number): void {
+    super.set([this.locate() + offset, size], value);
+  }
+}

@@ -33,7 +33,7 @@ class Port {
   /** What the board, or an on-chip peripheral, puts on the pins. */
   driven = 0;
   readonly listeners: { mask: number; listener: () => void }[] = [];
-  readonly samplers: (() => void)[] = [];
+  readonly samplers: { mask: number; level: () => boolean | undefined }[] = [];
   /** Levels, PAR, DIR and SO, as the listeners last saw them. */
   private seen = [0, 0, 0, 0];
 
@@ -43,8 +43,12 @@ class Port {
   ) {
     const common = { size: layout.size, write: () => this.update() };
     const read = (): number => {
-      for (const sample of this.samplers) sample();
-      return this.levels;
+      let { levels } = this;
+      for (const { mask, level } of this.samplers) {
+        const high = level();
+        if (high !== undefined) levels = high ? levels | mask : levels & ~mask;
+      }
+      return levels;
     };
     this.DIR = bank.add({ DIR: { ...common, offset: layout.DIR } }).DIR;
     this.PAR = bank.add({ PAR: { ...common, offset: layout.PAR } }).PAR;
@@ -113,9 +117,9 @@ export class Pin {
     this.port.listeners.push({ mask: this.mask, listener });
   }
 
-  /** For a signal that is worked out only when firmware looks: `level` drives the pin before each read of PxDAT. */
-  sampleWith(level: () => boolean): void {
-    this.port.samplers.push(() => this.drive(level()));
+  /** For an output that is worked out only when firmware reads PxDAT. `level` is undefined while it is not routed. */
+  sampleWith(level: () => boolean | undefined): void {
+    this.port.samplers.push({ mask: this.mask, level });
   }
 }
 

@@ -47,8 +47,9 @@ export class Receiver {
     this.ring.rewind();
   }
 
-  storeCharacter(format: StatusFormat, bytes: Uint8Array): void {
-    if (this.append(bytes) && this.room < bytes.length) this.closeIfOpen(format);
+  /** A `report` closes the buffer. */
+  storeCharacter(format: StatusFormat, bytes: Uint8Array, report = 0): void {
+    if (this.append(bytes) && (report || this.room < bytes.length)) this.closeIfOpen(format, report);
   }
 
   closeIfOpen(format: StatusFormat, report = 0): void {

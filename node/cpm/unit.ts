@@ -5,7 +5,7 @@ export interface Unit {
   readonly layout: { readonly name: string; readonly number?: number };
   /** False for an opcode that means nothing to it, which then goes to the next unit. USB and ATM read all of `cpcr`. */
   command?(opcode: number, cpcr: number): boolean;
-  /** A baud-rate generator, or the routing of clocks, has changed. */
+  /** A baud-rate generator, the routing of clocks or RCCR has changed. */
   configure?(): void;
   /** CPCR[RST]. */
   reset(): void;

@@ -103,14 +103,6 @@ describe('interrupt controller', () => {
   });
 });
 
-test('a port reads back only its general-purpose outputs', () => {
-  const rig = new Rig();
-  rig.write32(0xac4, 0x0f);
-  rig.write32(0xab8, 0x37);
-  rig.write32(0xabc, 0x01);
-  expect(rig.read32(0xac4)).toBe(0x06);
-});
-
 test('only writes that can change what a channel does need their exact time', () => {
   const rig = new Rig();
   rig.offerBuffers(2);
@@ -134,7 +126,7 @@ describe('what is not modelled', () => {
     { offset: SMCMR1, size: 2, value: 0x0823, warning: 'SMCMR[CLEN]' },
     { offset: SIMODE, size: 4, value: 0x8000, warning: 'SMC1: the time-slot assigner' },
     { offset: BRGC1, size: 4, value: 0x12144, warning: 'BRGC1[ATB]' },
-    { offset: CPCR, size: 2, value: 0x0851, warning: 'RISC timers' },
+    { offset: CPCR, size: 2, value: 0x0c51, warning: 'opcode 12 for ' },
     { offset: CPCR, size: 2, value: 0x0591, warning: 'opcode 5 for SMC1' },
     { offset: 0x9c4, size: 2, value: 0x0001, warning: 'RCCR[ERAM]' },
   ])('warns of "$warning"', ({ offset, size, value, warning }) => {
@@ -145,10 +137,9 @@ describe('what is not modelled', () => {
     expect(rig.warnings.join('\n')).toContain(warning);
   });
 
-  test('an absent register is refused and named', () => {
+  test('a reserved offset is refused', () => {
     const { cpm } = new Rig();
-    expect([cpm.read(0xaa0, 2), cpm.write(0xaa0, 2, 1)]).toEqual([undefined, false]);
-    expect(cpm.nameAt(0xaa0)).toContain('SPMODE');
+    expect([cpm.read(0x9e0, 2), cpm.write(0x9e0, 2, 1)]).toEqual([undefined, false]);
   });
 });
 
