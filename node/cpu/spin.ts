@@ -53,7 +53,7 @@ export class Spins {
     probe.instructions += instructions;
     if (this.changesSeen !== this.changes || probe.instructions > LONGEST_TURN) return this.forget();
     if (probe.registers[Slot.pc] !== cpu.pc) return;
-    const differs = (value: number, slot: number): boolean =>
+    const differs = (value: number, slot: Slot): boolean =>
       value !== cpu.registers[slot] && (slot < Slot.word || slot >= Slot.firstSpr);
     if (probe.registers.some(differs)) return this.forget();
     this.forget();

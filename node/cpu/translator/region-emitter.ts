@@ -82,7 +82,7 @@ class RegionEmitter implements Emitter {
     const { constant } = valueOf(slot);
     const known = constant === undefined ? undefined : this.known.get(constant);
     if (known?.type === type) return known;
-    if (constant === undefined || constant >= Slot.fpr) this.save();
+    if (constant === undefined || constant >= Number(Slot.fpr)) this.save();
     const value = this.code.load(valueOf(slot).shiftLeft(2), 0, type);
     if (constant !== undefined) this.known.set(constant, value);
     return value;
