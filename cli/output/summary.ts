@@ -4,6 +4,7 @@ import { bitRate, duration, printSections, table } from './format.js';
 
 const LONGEST_ACTUAL = 60;
 const WIDEST_TEXT = 80;
+const COLLISIONS: [string, (link: Report['links'][string]) => number] = ['collisions', (link) => link.collisions];
 
 export function flowTable(flows: Report['flows']): string {
   return table('flow', flows, [
@@ -18,6 +19,7 @@ export function flowTable(flows: Report['flows']): string {
 }
 
 export function linkTable(links: Report['links']): string {
+  const hasCollisions = Object.values(links).some((link) => link.collisions > 0);
   return table('link', links, [
     ['state', (link) => link.state],
     ['packets', (link) => link.packets],
@@ -26,6 +28,7 @@ export function linkTable(links: Report['links']): string {
     ['retries', (link) => link.retries],
     ['retransmissions', (link) => link.retransmissions],
     ['dropped', (link) => link.dropped],
+    ...(hasCollisions ? [COLLISIONS] : []),
   ]);
 }
 

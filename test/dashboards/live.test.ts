@@ -3,11 +3,11 @@ import { withOutput } from '../../dashboards/live/format.js';
 import { History, MOST_SAMPLES } from '../../dashboards/live/history.js';
 import { layOut } from '../../dashboards/live/layout.js';
 
-/** Names that start with n are nodes, with s RapidIO switches, and with e Ethernet switches. */
+/** Names that start with n are nodes, with s RapidIO switches, with e Ethernet switches, and with b serial buses. */
 function topologyOf(pairs, unlinked = []) {
   const ends = pairs.map((pair) => pair.split('-'));
   const devices = [...new Set([...ends.flat(), ...unlinked])];
-  const typeOf = (names) => (names.some((name) => name[0] === 'e') ? 'ethernet' : 'rapidio');
+  const typeOf = (names) => names.map((name) => ({ e: 'ethernet', b: 'serial' })[name[0]]).find(Boolean) ?? 'rapidio';
   return {
     nodes: Object.fromEntries(devices.filter((name) => name[0] === 'n').map((name) => [name, {}])),
     switches: Object.fromEntries(devices.filter((name) => name[0] !== 'n').map((s) => [s, { type: typeOf([s]) }])),
@@ -22,6 +22,7 @@ test.each([
   { shape: 'two spines', pairs: ['n1-s1', 'n2-s2', 's1-s3', 's1-s4', 's2-s3', 's2-s4'] },
   { shape: 'crossed networks', pairs: ['n1-s', 'n2-s', 'n3-s', 'n4-s', 'n1-e1', 'n3-e1', 'n2-e2', 'n4-e2', 'e1-e2'] },
   { shape: 'a direct link, an island and a loop', pairs: ['n1-n2', 's1-s2', 's2-s2'], unlinked: ['n3', 'e'] },
+  { shape: 'a serial bus beside a LAN', pairs: ['n1-e', 'n2-e', 'n1-b', 'n2-b', 'n3-b'] },
   { shape: 'one node', pairs: [], unlinked: ['n'] },
 ])('in $shape no boxes overlap, and each link touches its two ends', ({ pairs, unlinked }) => {
   const topology = topologyOf(pairs, unlinked);

@@ -20,7 +20,8 @@ const onesIn = ({ heard }) => heard.reduce((sum, { bits }) => sum + bits.filter(
 test.each([false, true])('a burst arrives whole, a latency after its last bit (encoded: %s)', async (wire) => {
   const burst = burstOf([], { bits: Uint8Array.of(1, 0, 1), bitTicks: US / 3, sideband: 0x8000_0001, idle: 0x7e });
   const [a, b] = [serialStation([[10, burst]]), serialStation()];
-  const { links } = await runStations({ a, b }, pair(), { wire });
+  const { links, metrics } = await runStations({ a, b }, pair(), { wire });
+  expect(metrics.capacity).toEqual({ 'a.scc3': expect.closeTo(3e6 / 8), 'b.scc3': 1_544_000 / 8 });
   expect(b.heard).toEqual([{ at: 13, ...burst }]);
   expect(b.settings.hertz).toBe(1_544_000);
   expect(links.wire).toMatchObject({ state: 'up', packets: 1, bytes: 1, dropped: 0 });

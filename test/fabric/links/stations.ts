@@ -3,6 +3,7 @@ import { Capture } from '../../../fabric/capture/capture.js';
 import { ProgressCheck } from '../../../fabric/cluster/progress-check.js';
 import { Coordinator } from '../../../fabric/coordinator.js';
 import { Fabric } from '../../../fabric/fabric.js';
+import { METRICS } from '../../../fabric/server/metric-table.js';
 import { NodeHost } from '../../../node/host.js';
 import { bitsOf, durationOf, MARK } from '../../../proto/serial/burst.js';
 import { SerialPort } from '../../../proto/serial/port.js';
@@ -43,7 +44,12 @@ export async function runStations(stations, rest, { wire = false } = {}) {
   await new Coordinator(fabric, connect).runTo(duration);
   capture.flush();
   const links = Object.fromEntries([...fabric.links].map(([name, link]) => [name, link.report()]));
-  return { links, digest: fabric.digest(), capture: Buffer.concat(blocks) };
+  const metric = (name) => {
+    const samples = METRICS.find((one) => one.name === name).samples({ fabric });
+    return Object.fromEntries(samples.map(({ labels, value }) => [labels.from, value]));
+  };
+  const metrics = { capacity: metric('link_capacity_bytes_per_second'), collisions: metric('link_collisions_total') };
+  return { links, metrics, digest: fabric.digest(), capture: Buffer.concat(blocks) };
 }
 
 export const burstOf = (bytes, more = {}) => ({

@@ -65,7 +65,8 @@ test('stations that start together finish the preamble, jam, back off and both g
 test('a collision after 64 bytes is late, and the frame is not sent again', async () => {
   // The second starts just before the first's carrier reaches it, and its own comes back after 79 us.
   const [a, b, c] = [station(0, 200), station(39), station()];
-  const { links } = await runStations({ a, b, c }, hub('20us'));
+  const { links, metrics } = await runStations({ a, b, c }, hub('20us'));
+  expect(metrics.collisions).toMatchObject({ 'a.eth': 1, 'b.eth': 1, 'c.eth': 0, 'hub.0': 0 });
   expect(a.sent).toEqual([{ at: 82.4, deferred: false, retries: 0, failure: 'late-collision' }]);
   expect(b.sent).toMatchObject([{ retries: 1, failure: undefined }]);
   expect(c.heard).toMatchObject([
