@@ -6,6 +6,7 @@ import type { Register, RegisterBank } from '../../sim/registers.js';
 import type { Clock } from '../../sim/scheduler.js';
 import type { BoardContext } from '../board.js';
 import type { Warn } from '../memory/device.js';
+import type { ApcTimer } from './atm/apc-timer.js';
 import { OrderedBuffers } from './buffers.js';
 import type { ClockRoute, SerialClocks } from './clocks.js';
 import { DescriptorRing } from './descriptor-ring.js';
@@ -30,6 +31,10 @@ export enum Opcode {
   restartTx = 6,
   closeRxBd = 7,
   setGroupAddress = 8,
+  gciTimeout = 9,
+  /** RESET BCS on an SCC, and GCI ABORT REQUEST on an SMC. */
+  resetBcsOrAbort = 10,
+  atm = 15,
 }
 
 const TRANSMIT_OPCODES = [Opcode.initTx, Opcode.stopTx, Opcode.gracefulStopTx, Opcode.restartTx];
@@ -47,6 +52,8 @@ export interface Protocol extends TransmitProtocol, ReceiveProtocol {
   onBurstStart?(burst: Burst): void;
   /** CTS or CD may have changed. */
   onModemChange?(): void;
+  /** It uses neither ring, nor MRBLR. */
+  readonly hasOwnDescriptors?: boolean;
   /** SCCS. */
   readonly lineStatus?: number;
 }
@@ -62,6 +69,7 @@ export interface SharedParts {
   readonly clocks: SerialClocks;
   readonly ports: ParallelPorts;
   readonly watchers: Watchers;
+  readonly apcTimer: ApcTimer;
   /** The core's own time, for a block that reaches no link. Its registers and interrupts are then exact for free. */
   readonly coreClock: Clock;
   /** The system clock. */
@@ -148,7 +156,8 @@ export abstract class Channel {
     this.rxProtocol = receiving.protocol;
     if (transmit) this.warnOfUnmodelledSettings(mode);
     if (receive) this.warnOfUnmodelledSettings(receiving);
-    if (receive && this.rxProtocol && this.parameters.get(MRBLR) === 0) this.warn('MRBLR is 0, so no buffer has room');
+    const usesMrblr = receive && this.rxProtocol && !this.rxProtocol.hasOwnDescriptors;
+    if (usesMrblr && this.parameters.get(MRBLR) === 0) this.warn('MRBLR is 0, so no buffer has room');
     if (receive && !this.receiver.isEnabled) this.line.ignoreUntil(this.shared.clock.now);
     this.shared.watchers.set(this, transmit || receive);
     this.transmitter.run(transmit ? this.txProtocol : undefined);
@@ -231,6 +240,5 @@ export abstract class Channel {
 
   private warnOfUnmodelledSettings({ name, protocol }: Pick<Mode, 'name' | 'protocol'>): void {
     if (!protocol) this.warn(`${name} mode is not modelled`);
-    if (this.line.isMultiplexed && !this.line.timeSlots) this.warn('the time-slot assigner is not modelled');
   }
 }

@@ -6,9 +6,11 @@ import { type AccessSize, bit, field, type Register, RegisterBank } from '../../
 import type { Clock } from '../../sim/scheduler.js';
 import type { BoardContext, Counter } from '../board.js';
 import type { BusDevice, DmaBus, Warn } from '../memory/device.js';
+import { ApcTimer } from './atm/apc-timer.js';
+import { Utopia } from './atm/utopia.js';
 import { I2c } from './buses/i2c.js';
 import { Spi } from './buses/spi.js';
-import type { SharedParts } from './channel.js';
+import { Channel, type SharedParts } from './channel.js';
 import { SerialClocks } from './clocks.js';
 import { DUAL_PORT_RAM_OFFSET, DualPortRam } from './dual-port-ram.js';
 import { InterruptController, type SiuRequest } from './interrupt-controller.js';
@@ -19,6 +21,7 @@ import { Sdma } from './sdma.js';
 import { Smc } from './smc.js';
 import { RiscTimers } from './timers/risc-timers.js';
 import { Timers } from './timers/timers.js';
+import { TimeSlotAssigner } from './tsa/assigner.js';
 import { type Unit, Watchers } from './unit.js';
 import { unmodelledNameAt } from './unmodelled.js';
 import { Usb } from './usb/usb.js';
@@ -99,6 +102,7 @@ export class Cpm implements BusDevice {
       interrupts,
       clocks,
       serialConnector,
+      apcTimer: new ApcTimer(),
       sdma: this.sdma,
       ports: this.ports,
       RCCR: this.registers.RCCR,
@@ -118,6 +122,8 @@ export class Cpm implements BusDevice {
       new RiscTimers(shared),
     ];
     ram.write(REV_NUM.offset, 2, REV_NUM.value);
+    const channels = this.units.filter((unit) => unit instanceof Channel);
+    this.units.push(new TimeSlotAssigner(shared, channels), new Utopia(shared));
   }
 
   /** Bytes typed at the console. */

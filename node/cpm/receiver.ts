@@ -75,11 +75,17 @@ export class Receiver {
     }
   }
 
-  private get room(): number {
+  /** Whether the current buffer holds data. */
+  get isOpen(): boolean {
+    return this.filled > 0;
+  }
+
+  get room(): number {
     return Math.max(0, this.parameters.get(MRBLR) - this.filled);
   }
 
-  private append(bytes: Uint8Array): boolean {
+  /** False, with BSY, if there is no buffer. */
+  append(bytes: Uint8Array): boolean {
     if (!this.ring.isOwned || this.room < Math.max(1, bytes.length)) {
       this.events.raise(BSY);
       return false;
@@ -89,7 +95,8 @@ export class Receiver {
     return true;
   }
 
-  private close(format: StatusFormat, report: number, length: number): boolean {
+  /** Returns whether the descriptor asks for an event. */
+  close(format: StatusFormat, report: number, length: number): boolean {
     this.filled = 0;
     this.ring.length = length;
     return this.ring.close(format, report);

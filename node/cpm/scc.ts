@@ -1,12 +1,16 @@
 // A serial communications controller (manual, chapter 21).
 import { bitsOf } from '../../proto/serial/burst.js';
 import { bit, field, type Register } from '../../sim/registers.js';
+import { SerialAtm } from './atm/serial-atm.js';
 import { Channel, type ChannelLayout, type Mode, Opcode, type Protocol, type SharedParts } from './channel.js';
 import type { Side } from './clocks.js';
 import { addToHashTable } from './ethernet-filter.js';
 import { INVERTED, isReserved } from './line-coding.js';
 import type { SideFormat } from './line.js';
+import { MRBLR } from './receiver.js';
 import { type EthernetAttachment, SccEthernet } from './scc-ethernet.js';
+import { SccBisync } from './synchronous/scc-bisync.js';
+import { SccTransparent } from './synchronous/scc-transparent.js';
 
 const ENR = bit(26);
 const ENT = bit(27);
@@ -36,12 +40,17 @@ const MODE_NAMES: Record<number, string | undefined> = {
 };
 
 /** By the mode's name. Each is made when firmware first enables its mode. */
-const PROTOCOLS: Record<string, ((scc: Scc) => Protocol) | undefined> = {};
+const PROTOCOLS: Record<string, ((scc: Scc) => Protocol) | undefined> = {
+  BISYNC: (scc) => new SccBisync(scc),
+  transparent: (scc) => new SccTransparent(scc),
+  ATM: (scc) => scc.atm,
+};
 
 export class Scc extends Channel {
   readonly registers: Record<'GSMR_L' | 'GSMR_H' | 'PSMR' | 'TODR' | 'DSR' | 'SCCS', Register>;
   /** By the mode's name. */
   private readonly protocols: Record<string, Protocol | undefined>;
+  private serialAtm?: SerialAtm;
 
   constructor(shared: SharedParts, layout: ChannelLayout, ethernet: EthernetAttachment) {
     super(shared, layout);
@@ -58,6 +67,11 @@ export class Scc extends Channel {
       layout.offset,
     );
     this.protocols = { Ethernet: new SccEthernet(this, this.registers, ethernet) };
+  }
+
+  /** It takes commands before its mode is chosen. */
+  get atm(): SerialAtm {
+    return (this.serialAtm ??= new SerialAtm(this));
   }
 
   /** The bits that go before each frame of a synchronous protocol. */
@@ -100,10 +114,19 @@ export class Scc extends Channel {
     }
   }
 
+  override command(opcode: Opcode, cpcr = 0): boolean {
+    return opcode === Opcode.atm ? this.atm.runCommand(cpcr) : super.command(opcode);
+  }
+
+  override reset(): void {
+    super.reset();
+    this.serialAtm?.reset();
+  }
+
   protected override carryOut(opcode: Opcode): boolean {
     if (opcode === Opcode.gracefulStopTx) this.transmitter.stopGracefully();
     else if (opcode === Opcode.setGroupAddress) addToHashTable(this.parameters);
-    else return super.carryOut(opcode);
+    else if (opcode !== Opcode.resetBcsOrAbort) return super.carryOut(opcode);
     return true;
   }
 
@@ -133,7 +156,9 @@ export class Scc extends Channel {
   }
 
   private modeNameOf(side: Side): string {
-    if (this.registers.GSMR_H.has(SIDES[side].transparent)) return 'transparent';
+    const isTransparent = (each: Side): boolean => this.registers.GSMR_H.has(SIDES[each].transparent);
+    if (isTransparent('rx') && isTransparent('tx') && this.parameters.get(MRBLR) === 0) return 'ATM';
+    if (isTransparent(side)) return 'transparent';
     return MODE_NAMES[field(this.registers.GSMR_L.value, 28, 31)] ?? 'reserved';
   }
 

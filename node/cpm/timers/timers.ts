@@ -113,6 +113,7 @@ export class Timers implements Unit {
     });
     this.alarm.at(Math.min(...this.counters.map((counter) => counter.nextInterrupt(this.since))));
     this.gateAlarm.cancel();
+    this.shared.apcTimer.follow((nth) => this.counters[3].timeOf(this.since, nth));
   }
 
   private resetDisabled(previous: number): void {

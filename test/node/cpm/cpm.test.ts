@@ -118,13 +118,10 @@ test('only writes that can change what a channel does need their exact time', ()
 describe('what is not modelled', () => {
   test.each([
     { offset: GSMR_L2, size: 4, value: 0x00000030, warning: 'SCC2: HDLC mode' },
-    { offset: GSMR_L2 + 4, size: 4, value: 0x00001800, warning: 'SCC2: transparent mode' },
     { offset: GSMR_L2 + 0x20, size: 4, value: 0x00028034, warning: 'SCC3: UART mode' },
     { offset: GSMR_L2, size: 4, value: 0x108800bc, warning: 'automatic echo' },
     { offset: PSMR2, size: 2, value: 0x000a, warning: 'PSMR[CRC]' },
-    { offset: SMCMR1, size: 2, value: 0x3833, warning: 'SMC1: transparent mode' },
     { offset: SMCMR1, size: 2, value: 0x0823, warning: 'SMCMR[CLEN]' },
-    { offset: SIMODE, size: 4, value: 0x8000, warning: 'SMC1: the time-slot assigner' },
     { offset: BRGC1, size: 4, value: 0x12144, warning: 'BRGC1[ATB]' },
     { offset: CPCR, size: 2, value: 0x0c51, warning: 'opcode 12 for ' },
     { offset: CPCR, size: 2, value: 0x0591, warning: 'opcode 5 for SMC1' },

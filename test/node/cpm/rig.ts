@@ -13,7 +13,7 @@ export const [RXBD, TXBD] = [0x2000, 0x2100];
 export const STATION = [0x02, 0x11, 0x22, 0x33, 0x44, 0x55];
 
 export class Rig {
-  clock = new Scheduler();
+  clock;
   memory = new Uint8Array(0x20000);
   console = [];
   frames = [];
@@ -25,12 +25,16 @@ export class Rig {
   });
   cpm;
 
-  constructor(hertz = 25e6) {
+  constructor(
+    hertz = 25e6,
+    { clock = new Scheduler(), serialConnector = () => Connector.unplugged(serialSettings()) } = {},
+  ) {
+    this.clock = clock;
     const fits = (address, bytes) => address + bytes.length <= this.memory.length;
     this.cpm = new Cpm({
       clock: this.clock,
       hertz,
-      serialConnector: () => Connector.unplugged(serialSettings()),
+      serialConnector,
       dma: {
         readBytes: (address, into) =>
           fits(address, into) && (into.set(this.memory.subarray(address, address + into.length)), true),
