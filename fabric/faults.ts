@@ -22,6 +22,9 @@ const STREAM_NAME_KEYS = [
   ...['node', 'address', 'bits', 'in'],
 ];
 
+/** The values of `Command.reset`, from the mildest to a loss of power. Of faults that overlap, the worst counts. */
+const OUTAGES = ['soft', 'hard', undefined] as const;
+
 const isInstant = (fault: Fault): boolean => fault.kind === 'memory' || (fault.kind === 'reset' && fault.for === NEVER);
 
 /** Begins a spell, and returns its end. It calls `onSpent` if it runs out of hits before then. */
@@ -118,6 +121,8 @@ export class Faults {
   /** A node runs ahead of the fabric, so its faults are worked out on this clock, which runs ahead of both. */
   readonly agenda = new Scheduler();
   private readonly overlaps = new Overlaps();
+  /** For each node that is off, an index into OUTAGES. */
+  private readonly outages = new Map<string, number>();
   private readonly streamNames = new Map<string, number>();
 
   constructor(
@@ -129,8 +134,7 @@ export class Faults {
   add(fault: Fault): ScheduledFault {
     const spells = [new Spells(this.scheduler, fault, this.effectInFabric(fault))];
     if (fault.kind === 'memory') spells.push(new Spells(this.agenda, fault, this.flipsOf(fault)));
-    else if ('node' in fault)
-      spells.push(new Spells(this.agenda, fault, () => this.beginOnNode(fault.node, fault.kind)));
+    else if ('node' in fault) spells.push(new Spells(this.agenda, fault, () => this.beginOnNode(fault.node, fault)));
     const scheduled = new ScheduledFault(fault, spells);
     this.scheduled.push(scheduled);
     return scheduled;
@@ -146,11 +150,22 @@ export class Faults {
     return () => this.overlaps.begin(`switch ${fault.switch}`, (off) => slot.setPower(!off));
   }
 
-  private beginOnNode(name: string, kind: Fault['kind']): Undo {
-    const [begin, end] =
-      kind === 'stall' ? [CommandKind.stall, CommandKind.unstall] : [CommandKind.powerOff, CommandKind.powerOn];
+  private beginOnNode(name: string, fault: Fault): Undo {
+    const { agenda, overlaps, outages } = this;
     const node = this.targets.nodes.get(name)!;
-    return this.overlaps.begin(`${begin} ${name}`, (faulty) => node.command(this.agenda.now, faulty ? begin : end));
+    if (fault.kind === 'stall') {
+      return overlaps.begin(`stall ${name}`, (on) =>
+        node.command(agenda.now, on ? CommandKind.stall : CommandKind.unstall),
+      );
+    }
+    const depth = OUTAGES.indexOf(fault.kind === 'power-off' ? undefined : 'soft' in fault ? 'soft' : 'hard');
+    outages.set(name, Math.max(depth, outages.get(name) ?? 0));
+    return overlaps.begin(`off ${name}`, (off) => {
+      if (off) return node.command(agenda.now, CommandKind.powerOff);
+      const reset = OUTAGES[outages.get(name)!];
+      outages.delete(name);
+      node.command(agenda.now, CommandKind.powerOn, undefined, reset && { reset });
+    });
   }
 
   private flipsOf(fault: MemoryFault): Effect {
@@ -158,7 +173,7 @@ export class Faults {
     const random = this.streamsFor(fault)('bits');
     return () => {
       const { flips, mask } = drawFlips(fault, random);
-      node.command(this.agenda.now, CommandKind.flipBits, mask, flips);
+      node.command(this.agenda.now, CommandKind.flipBits, mask, { flips });
       return () => {};
     };
   }

@@ -1,7 +1,6 @@
 // The fabric's side of one node: what waits to go there, and what was last heard from there.
 import { type LineEvent, newPortStatus } from '../proto/line.js';
 import {
-  type BitFlips,
   type Command,
   type CommandKind,
   FLOW_RECORD_LENGTH,
@@ -61,8 +60,8 @@ export class NodeProxy {
   }
 
   /** Commands are given in order of time, and before any horizon passes them. */
-  command(time: Ticks, kind: CommandKind, data = NO_BYTES, flips?: BitFlips): void {
-    this.commands.push({ time, kind, data, ...(flips && { flips }) });
+  command(time: Ticks, kind: CommandKind, data = NO_BYTES, details?: Pick<Command, 'flips' | 'reset'>): void {
+    this.commands.push({ time, kind, data, ...details });
     this.wakeAt(time);
   }
 

@@ -137,7 +137,9 @@ export interface MemoryFault extends FaultTiming {
   line?: 'clean' | 'modified';
 }
 
-export type PowerFault = FaultTiming & { kind: 'reset' | 'power-off' } & ({ node: string } | { switch: string });
+export type PowerFault = FaultTiming & { kind: 'reset' | 'power-off' } & (
+    { node: string; soft?: true } | { switch: string }
+  );
 
 export type LinkFault = BitErrorsFault | DownFault | DelayFault | TamperFault;
 export type Fault = LinkFault | StallFault | MemoryFault | PowerFault;

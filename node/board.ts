@@ -14,9 +14,13 @@ export interface Counter {
   value: number;
 }
 
+export type ResetCause = 'power-on' | 'hard' | 'soft' | 'watchdog' | 'checkstop';
+
 /** What a board is plugged into. A board is built at power-on and thrown away at power-off, so nothing needs a reset. */
 export interface BoardContext {
   readonly config: NodeConfig;
+  /** Why this board was built. */
+  readonly resetCause: ResetCause;
   /** The partition's time. Its alarms are cancelled at power-off. */
   readonly clock: Clock;
   /** A port that has no link gets an unplugged connector. */
@@ -28,12 +32,12 @@ export interface BoardContext {
   warn(topic: string, message: string): void;
   /** The firmware ended itself through semihosting. */
   exit(code: number): void;
-  /** The board asks for a hard reset, which comes when the present event is over. */
-  reset(): void;
+  /** The board asks for a reset, by default a hard one, which comes when the present event is over. */
+  reset(cause?: ResetCause): void;
   counter(name: string): Counter;
   /** Tells the fabric's ledger what became of transfer `sequence` of a flow, now. */
   recordFlow(flow: number, outcome: FlowOutcome, sequence: number): void;
-  /** The simulator's own bookkeeping, which outlives the board: made on first use, and the same object ever after. */
+  /** What outlives the board, such as a clock with a battery: made on first use, and the same object ever after. */
   retained<T>(name: string, create: () => T): T;
 }
 

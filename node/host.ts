@@ -19,7 +19,7 @@ import {
 import { NO_BYTES } from '../sim/bytes.js';
 import { Inbox } from '../sim/inbox.js';
 import { Phase, PowerDomain, Scheduler } from '../sim/scheduler.js';
-import type { Board, BoardContext, Counter, Idling } from './board.js';
+import type { Board, BoardContext, Counter, Idling, ResetCause } from './board.js';
 import { buildBoard } from './boards/index.js';
 import { ConsoleScript } from './console-script.js';
 import { GdbStub } from './gdb/stub.js';
@@ -40,6 +40,7 @@ export class NodeHost implements Partition {
   private readonly script?: ConsoleScript;
   private readonly gdb?: GdbStub;
   private powered?: { board: Board; domain: PowerDomain };
+  private selfResetCause: ResetCause = 'hard';
   private stalled = false;
   private exitCode?: number;
   private departures: LineEvent[] = [];
@@ -59,7 +60,7 @@ export class NodeHost implements Partition {
       this.script = new ConsoleScript(this.scheduler, config.script, (text) => this.type(text));
     if (config.gdb) this.gdb = new GdbStub(this.scheduler, config);
     if (config.joinsLate) for (const connector of this.connectors) connector.trained = false;
-    else this.powerOn();
+    else this.powerOn('power-on');
   }
 
   /** Undefined while the board is off. */
@@ -117,13 +118,14 @@ export class NodeHost implements Partition {
         this.departures.push(event);
       },
     );
-    connector.onResetDevice = () => this.selfReset.after(0);
+    if (rapidio?.startsUntrained) connector.startUntrained();
+    connector.onResetDevice = () => this.askForReset();
     return connector;
   }
 
-  private obey({ kind, data, flips }: Command): void {
+  private obey({ kind, data, flips, reset }: Command): void {
     if (kind === CommandKind.powerOff) this.powerOff();
-    else if (kind === CommandKind.powerOn) this.powerOn();
+    else if (kind === CommandKind.powerOn) this.powerOn(reset ?? 'power-on');
     else if (kind === CommandKind.consoleInput) this.type(data);
     else if (kind === CommandKind.flipBits) this.powered?.board.flipBits(flips!, data);
     else {
@@ -141,11 +143,11 @@ export class NodeHost implements Partition {
     this.script?.onPrinted(byte);
   }
 
-  private powerOn(): void {
+  private powerOn(cause: ResetCause): void {
     if (this.powered) return;
     const domain = new PowerDomain(this.scheduler);
     this.exitCode = undefined;
-    this.powered = { domain, board: this.build(this.contextFor(domain)) };
+    this.powered = { domain, board: this.build(this.contextFor(domain, cause)) };
     if (this.stalled) this.powered.board.setStalled(true);
     this.gdb?.onPowerOn(this.powered.board.processor!);
   }
@@ -159,15 +161,21 @@ export class NodeHost implements Partition {
     for (const connector of this.connectors) connector.powerOff(this.scheduler.now);
   }
 
+  private askForReset(cause: ResetCause = 'hard'): void {
+    this.selfResetCause = cause;
+    this.selfReset.after(0);
+  }
+
   private reset(): void {
     if (!this.powered) return;
     this.powerOff();
-    this.powerOn();
+    this.powerOn(this.selfResetCause);
   }
 
-  private contextFor(clock: PowerDomain): BoardContext {
+  private contextFor(clock: PowerDomain, resetCause: ResetCause): BoardContext {
     return {
       config: this.config,
+      resetCause,
       clock,
       rapidIoConnector: (port) => this.connectorOf(port, rapidIoSettings()),
       ethernetConnector: (port) => this.connectorOf(port, ethernetSettings()),
@@ -180,7 +188,7 @@ export class NodeHost implements Partition {
         this.exitCode = code;
         this.gdb?.onExit(code);
       },
-      reset: () => this.selfReset.after(0),
+      reset: (cause) => this.askForReset(cause),
       counter: (name) => obtain(this.counters, name, () => ({ value: 0 })),
       recordFlow: (flow, outcome, sequence) => this.recordFlow(flow, outcome, sequence),
       retained: <T>(name: string, create: () => T) => obtain(this.retained, name, create) as T,

@@ -139,6 +139,12 @@ export class Connector<Settings> {
     return new Connector(settings, 0, () => {});
   }
 
+  /** Before time 0, for a link whose partner has not been heard yet. */
+  startUntrained(): void {
+    this.signal = 0;
+    this.trained = false;
+  }
+
   listen(listener: (event: LineEvent) => void): void {
     this.listener = listener;
   }

@@ -79,11 +79,11 @@ export function assembleFile(file: string, options: AssembleFileOptions, include
 }
 
 /** The bytes of an ELF or S-record file, or a source file as ELF. Some tools name S-records `.s`. */
-export function readImage(file: string, included = new Set<string>()): Uint8Array {
+export function readImage(file: string, included = new Set<string>(), origin?: number): Uint8Array {
   const bytes = readUserFile(file, LIMITS.firmwareBytes);
   const isSource = SOURCE_NAME.test(file) && !isElf(bytes) && !isSRecords(bytes);
   if (!isSource) return bytes;
-  const image = assembleBytes(bytes, file, { format: 'elf' }, included);
+  const image = assembleBytes(bytes, file, { format: 'elf', origin }, included);
   if (image.length <= LIMITS.firmwareBytes) return image;
   throw new InputError(`${file}: the image would be larger than ${LIMITS.firmwareBytes / MIB} MiB`);
 }

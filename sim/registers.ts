@@ -66,6 +66,11 @@ export class Register {
   }
 }
 
+/** Gives each register the value of its namesake, without the effects of a write. */
+export function copyValues<Name extends string>(from: Record<Name, Register>, to: Record<Name, Register>): void {
+  for (const name of Object.keys(to) as Name[]) to[name].value = from[name].value;
+}
+
 /** Big-endian registers by offset. An access may cover part of a register, or several. */
 export class RegisterBank {
   private readonly byByte = new Map<number, Register>();

@@ -262,6 +262,8 @@ const NODES = table<NodeSubject>(
       (node) => deviceCounts(node, 'direction', { sent: 'cpmFramesSent', received: 'cpmFramesReceived' })],
     ['node_mpc180_operations_total', 'Blocks that a unit of the MPC180 has worked on.',
       (node) => deviceCounts(node, 'unit', { des: 'mpc180DesBlocks', digest: 'mpc180DigestBlocks' })],
+    ['node_refreshes_total', 'Refresh cycles that firmware has made a UPM of the MPC850 run.',
+      (node) => deviceCounts(node, 'upm', { a: 'upmARefreshes', b: 'upmBRefreshes' })],
     ['node_warnings', 'Unmodelled things that the firmware has touched.', (node) => node.proxy.status.warnings.length],
     ['node_state', 'Whether the node\'s connection is in this state.',
       (node) => oneOf(CONNECTION_STATES, node.connection)],

@@ -47,6 +47,7 @@ export class SwitchSlot {
           event.time += delay;
           toFabric(event);
         });
+        if (link.type === 'rapidio' && link.settings.startsUntrained) connector.startUntrained();
         connector.onResetDevice = () => this.selfReset.after(0);
         this.connectors[port] = connector;
         return atTheirTime(this.scheduler, delay, (event) => connector.receive(event));

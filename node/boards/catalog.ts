@@ -1,5 +1,6 @@
 import type { SerialKind } from '../../proto/serial/port.js';
 import type { Platform } from '../kernel/platform.js';
+import { resetVector } from '../siu/reset.js';
 import { MPC850_PLATFORM } from './mpc850-tree.js';
 import { MPC8641_PLATFORM } from './mpc8641-tree.js';
 
@@ -12,6 +13,8 @@ export interface BoardFacts {
   defaultMhz?: number;
   /** Present on a board that can boot a kernel. */
   platform?: Platform;
+  /** Present on a board that can start from a ROM: where it does, given the hard reset configuration word. */
+  resetVector?: (resetWord: number) => number;
   /** Whether a `memory` fault can hit its caches. */
   hasCacheErrors?: boolean;
 }
@@ -22,7 +25,7 @@ const COMMON_PORTS = { ...PACKET_PORTS, ...CHANNEL_PORTS, tdm: 'tdm', spi: 'spi'
 
 /** What a scenario may ask of each board. */
 export const BOARD_CATALOG: Record<string, BoardFacts> = {
-  mpc850: { ports: COMMON_PORTS, defaultMhz: 50, platform: MPC850_PLATFORM },
+  mpc850: { ports: COMMON_PORTS, defaultMhz: 50, platform: MPC850_PLATFORM, resetVector },
   mpc8641: { ports: COMMON_PORTS, defaultMhz: 400, platform: MPC8641_PLATFORM, hasCacheErrors: true },
   traffic: { ports: PACKET_PORTS },
 };

@@ -6,10 +6,11 @@ import { IMMR_BASE } from '../cpu/cores/mpc850.js';
 import { DMA_BYTES, DmaEngine } from '../dma/engine.js';
 import type { DmaBus, InterruptLine } from '../memory/device.js';
 import { Mpc180, MPC180_BYTES } from '../mpc180/mpc180.js';
+import { INTERNAL_BYTES } from '../siu/address-map.js';
 import { SIU_BYTES } from '../siu/siu.js';
 import { SrioController, type SrioOptions } from '../srio/controller.js';
 
-export const INTERNAL_BYTES = 0x4000;
+export { INTERNAL_BYTES };
 export const MPC180_BASE = 0xe0000000;
 export const DMA_BASE = 0xf8021000;
 export const SRIO_REGISTERS = { base: 0xf80c0000, to: 0x20000 };
@@ -33,7 +34,7 @@ function isInFixedWindow(address: number): boolean {
 }
 
 /** The board's own devices go on the bus first. Its console is SMC1, unless it replaces `type`. */
-export function addCommonIo(context: BoardContext, processor: Processor, wiring: IoWiring): Board {
+export function addCommonIo(context: BoardContext, processor: Processor, wiring: IoWiring): Board & { cpm: Cpm } {
   const { config, clock } = context;
   const { cpu, slices } = processor;
   const { hertz, dma = slices.dma, decodes } = wiring;
@@ -76,6 +77,7 @@ export function addCommonIo(context: BoardContext, processor: Processor, wiring:
     { name: 'RapidIO window', base: 0, to: Infinity, device: srio.windows, when: isWindow },
   );
   return {
+    cpm,
     processor,
     endpoint: srio.endpoint,
     setStalled: (stalled) => srio.setStalled(stalled),

@@ -1,6 +1,9 @@
 // The mpc850 board: which chips there are, and on which interrupt pins.
+import { isDeepStrictEqual } from 'node:util';
 import type { Board, BoardContext } from '../board.js';
+import type { Cpm } from '../cpm/cpm.js';
 import { IMMR_BASE, MPC850, MPC850_WITH_32_TLB_ENTRIES } from '../cpu/cores/mpc850.js';
+import type { Cpu } from '../cpu/cpu.js';
 import { DMA_CHANNELS } from '../dma/engine.js';
 import { planBoot } from '../kernel/loader.js';
 import { Siu, SIU_BYTES } from '../siu/siu.js';
@@ -10,14 +13,43 @@ import { buildProcessor } from './processor.js';
 
 const IRQ = { mpc180: 1, messageOut: 2, messageIn: 3, doorbellIn: 4, rapidIoError: 5, doorbellOut: 6, dma: 7 };
 
+/** The core runs ahead of the rest of the board. */
+function atCoreTime({ clock }: BoardContext, cpu: Cpu, act: () => void): void {
+  clock.alarm(act).at(Math.max(cpu.clock.now, clock.now));
+}
+
+function buildSiu(context: BoardContext, cpu: Cpu): Siu {
+  const keptAlive = context.retained<{ siu?: Siu }>('SIU', () => ({}));
+  return (keptAlive.siu = new Siu(cpu, {
+    cause: context.resetCause,
+    previous: keptAlive.siu,
+    resetWord: context.config.rom?.resetWord,
+    resetBoard: (cause) => atCoreTime(context, cpu, () => context.reset(cause)),
+    counter: (name) => context.counter(name),
+  }));
+}
+
+function letCpmFollowSiu(context: BoardContext, cpu: Cpu, siu: Siu, cpm: Cpm): void {
+  const hertz = context.config.mhz * 1e6;
+  let known = { system: hertz, baudRate: hertz, internalBase: IMMR_BASE };
+  siu.onChange = () => {
+    const { system, baudRate } = siu.rates;
+    const next = { system, baudRate, internalBase: siu.addresses.internalBase };
+    if (!isDeepStrictEqual(next, known)) atCoreTime(context, cpu, () => cpm.followSiu(next));
+    known = next;
+  };
+  siu.onChange();
+}
+
 export function buildMpc850(context: BoardContext): Board {
   const { config } = context;
   const core = config.tlbEntries === 32 ? MPC850_WITH_32_TLB_ENTRIES : MPC850;
   const processor = buildProcessor(context, core, config.kernel && planBoot(config, MPC850_PLATFORM));
-  const siu = new Siu(processor.cpu);
+  const siu = buildSiu(context, processor.cpu);
   const { interrupts } = siu;
   processor.cpu.options.bus.map({ name: 'SIU', base: IMMR_BASE, to: SIU_BYTES, device: siu });
-  return addCommonIo(context, processor, {
+  const board = addCommonIo(context, processor, {
+    dma: siu.addresses.forDma(processor.slices.dma),
     hertz: config.mhz * 1e6,
     cpm: interrupts.internalSource(),
     mpc180: interrupts.pin(IRQ.mpc180),
@@ -30,4 +62,12 @@ export function buildMpc850(context: BoardContext): Board {
     },
     dmaChannels: Array.from({ length: DMA_CHANNELS }, () => interrupts.pin(IRQ.dma)),
   });
+  letCpmFollowSiu(context, processor.cpu, siu, board.cpm);
+  return {
+    ...board,
+    flipBits: (flips, mask) => {
+      siu.watchParity(flips.address);
+      board.flipBits(flips, mask);
+    },
+  };
 }

@@ -73,7 +73,7 @@ export interface SharedParts {
   /** The core's own time, for a block that reaches no link. Its registers and interrupts are then exact for free. */
   readonly coreClock: Clock;
   /** The system clock. */
-  readonly hertz: number;
+  hertz: number;
   readonly RCCR: Register;
   readonly retained: BoardContext['retained'];
   readonly serialConnector: (port: string) => Connector<SerialSettings>;

@@ -24,7 +24,8 @@ export class SerialClocks {
 
   constructor(
     bank: RegisterBank,
-    private readonly systemHertz: number,
+    /** BRGCLK */
+    public baudRateHertz: number,
     warn: Warn,
     onChange: () => void,
   ) {
@@ -54,7 +55,7 @@ export class SerialClocks {
     const BRGC = this.generators[index];
     if (BRGC.has(RST) || !BRGC.has(EN)) return 0;
     const EXTC = field(BRGC.value, 16, 17);
-    const input = EXTC === 0 ? this.systemHertz : pinHertz;
+    const input = EXTC === 0 ? this.baudRateHertz : pinHertz;
     return input / (BRGC.has(DIV16) ? 16 : 1) / (field(BRGC.value, 19, 30) + 1);
   }
 }

@@ -69,6 +69,7 @@ export class Cpm implements BusDevice {
   private readonly sdma: Sdma;
   private readonly console: Smc;
   private readonly units: Unit[];
+  private readonly shared: SharedParts;
 
   constructor(options: CpmOptions) {
     const { clock, coreClock = clock, hertz, warn, counter, serialConnector } = options;
@@ -108,6 +109,7 @@ export class Cpm implements BusDevice {
       RCCR: this.registers.RCCR,
       retained: options.retained ?? ((_name, create) => create()),
     };
+    this.shared = shared;
     const counters = { framesSent: counter('cpmFramesSent'), framesReceived: counter('cpmFramesReceived') };
     this.console = new Smc(shared, SMC1, (character) => options.writeConsole(Uint8Array.of(character)));
     this.units = [
@@ -124,6 +126,14 @@ export class Cpm implements BusDevice {
     ram.write(REV_NUM.offset, 2, REV_NUM.value);
     const channels = this.units.filter((unit) => unit instanceof Channel);
     this.units.push(new TimeSlotAssigner(shared, channels), new Utopia(shared));
+  }
+
+  /** Firmware has changed the clocks' rates or IMMR. */
+  followSiu({ system, baudRate, internalBase }: Record<'system' | 'baudRate' | 'internalBase', number>): void {
+    this.sdma.internalBase = internalBase;
+    this.shared.hertz = system;
+    this.shared.clocks.baudRateHertz = baudRate;
+    for (const unit of this.units) unit.configure?.();
   }
 
   /** Bytes typed at the console. */

@@ -12,6 +12,8 @@ const SBER = bit(0, 8);
 export class Sdma {
   /** A bus error stops the whole CPM until it is reset. */
   halted = false;
+  /** Where firmware sees the internal registers. */
+  internalBase = IMMR;
   private readonly events: Events;
   private readonly SDAR: Register;
 
@@ -49,7 +51,7 @@ export class Sdma {
   }
 
   private inDualPortRam(address: number, length: number): Uint8Array | undefined {
-    const start = address - IMMR - DUAL_PORT_RAM_OFFSET;
+    const start = address - this.internalBase - DUAL_PORT_RAM_OFFSET;
     const inside = start >= 0 && start + length <= DUAL_PORT_RAM_BYTES;
     return inside ? this.ram.bytes.subarray(start, start + length) : undefined;
   }

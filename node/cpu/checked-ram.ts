@@ -72,7 +72,7 @@ export class CheckedRam implements DmaBus {
 
   readBytes(address: number, into: Uint8Array): boolean {
     const { ram } = this.cpu;
-    if (!ram.holds(address, into.length)) return false;
+    if (!ram.canRead(address, into.length)) return false;
     this.caches?.snoop(address, into.length, false);
     return this.controller?.check(address, into.length, Transaction.busRead) !== false && ram.readBytes(address, into);
   }

@@ -5,23 +5,33 @@ import { cyclesToTicks, NEVER, SECOND, type Ticks } from '../../sim/time.js';
 export class CoreClock extends Scheduler {
   /** Since power-on. */
   cycles = 0;
+  /** The cycle and the time from which the rate has been what it is. */
+  private firstCycle = 0;
+  private firstTime: Ticks;
 
   constructor(
-    private readonly hertz: number,
-    private readonly powerOnTime: Ticks = 0,
+    public hertz: number,
+    powerOnTime: Ticks = 0,
   ) {
     super();
-    this.now = powerOnTime;
+    this.now = this.firstTime = powerOnTime;
+  }
+
+  /** From the present cycle on. Alarms keep their times, so whoever counts cycles must set theirs again. */
+  setHertz(hertz: number): void {
+    this.firstTime = this.timeOf(this.cycles);
+    this.firstCycle = this.cycles;
+    this.hertz = hertz;
   }
 
   timeOf(cycles: number): Ticks {
-    return this.powerOnTime + cyclesToTicks(cycles, this.hertz);
+    return this.firstTime + cyclesToTicks(cycles - this.firstCycle, this.hertz);
   }
 
   /** The first cycle that starts at or after `time`. */
   cycleAt(time: Ticks): number {
     if (time === NEVER) return Infinity;
-    let cycles = Math.floor((time - this.powerOnTime) / (SECOND / this.hertz));
+    let cycles = this.firstCycle + Math.floor((time - this.firstTime) / (SECOND / this.hertz));
     while (this.timeOf(cycles) < time) cycles++;
     return cycles;
   }

@@ -6,7 +6,7 @@ import { CheckedRam } from './checked-ram.js';
 import type { Cpu } from './cpu.js';
 import { type DeviceAccesses, Interruption } from './device-accesses.js';
 import { decode } from './instructions/decode.js';
-import { Access, alignDown, type Fault, PAGE_BYTES, type Translation, type Watch } from './mmu.js';
+import { Access, alignDown, type Fault, PAGE_BYTES, type Route, type Translation, type Watch } from './mmu.js';
 import { contextOf, EMPTY_CONTEXT, type Mode, SoftTlb, type Stretch } from './soft-tlb.js';
 import { LAYOUT, MSR, Slot, Verdict } from './state.js';
 import { CodeCache, NO_ENTRIES } from './translator/code-cache.js';
@@ -34,6 +34,10 @@ export class CoreMemory {
   fault?: Fault;
   /** Counts whatever makes one turn of a loop unlike the next, apart from registers and RAM. */
   upsets = 0;
+  /** How far the route moved the latest access. */
+  displacement = 0;
+  private route?: Route;
+  private swapsBytes = false;
   private readonly tlb: SoftTlb;
   private readonly ram: Ram;
   private readonly transferArea: DataView;
@@ -72,6 +76,18 @@ export class CoreMemory {
     this.tlb.forgetAll();
   }
 
+  /** Must be called again whenever the route's answers change. Without one, physical addresses are the fixed ones. */
+  setRoute(route: Route): void {
+    this.route = route;
+    this.forgetAll();
+  }
+
+  /** The 8xx's true little-endian mode (MPC850 manual, A.4). */
+  setByteSwapping(swaps: boolean): void {
+    if (swaps !== this.swapsBytes) this.forgetAll();
+    this.swapsBytes = swaps;
+  }
+
   addWatch(watch: Watch): void {
     this.watches.add(watch);
     this.forgetAll();
@@ -102,10 +118,16 @@ export class CoreMemory {
     if (this.verdict === Verdict.done) this.cpu.registers[Slot.verdict] = Verdict.reachedDevice;
   }
 
-  /** Where a debugger finds a byte in RAM. It has no side effects. */
+  /** Where a debugger finds a byte in RAM or ROM. It has no side effects. */
   peek(address: number, access: Access.fetch | Access.load = Access.load): number | undefined {
     const physical = this.cpu.mmu.peek(this.isLittleEndian ? (address ^ 7) >>> 0 : address, access);
-    return physical !== undefined && this.ram.holds(physical, 1) ? physical : undefined;
+    return physical === undefined ? undefined : this.locate(physical, access);
+  }
+
+  /** The same for a physical address. */
+  locate(physical: number, access: Access.fetch | Access.load): number | undefined {
+    const place = this.route ? this.route(physical, access) : physical;
+    return typeof place === 'number' && this.ram.canRead(place, 1) ? place : undefined;
   }
 
   // What the interpreter calls. Each leaves its verdict in the state.
@@ -116,11 +138,11 @@ export class CoreMemory {
     const translation = this.admit(pc, 4, Access.fetch);
     if (!translation) return 0;
     const physical = translation.physical + (this.isLittleEndian ? 4 - 2 * (pc & 4) : 0);
-    if (!ram.holds(physical, 4)) {
+    if (!ram.canRead(physical, 4)) {
       this.abandon(() => cpu.raiseFetchError());
       return 0;
     }
-    if (this.checked.watches(physical, Access.fetch)) return this.fetchChecked(pc, physical);
+    if (this.swapsBytes || this.checked.watches(physical, Access.fetch)) return this.fetchChecked(pc, physical);
     // Translated code would run on past the end of the run.
     const endsRun = this.verdict !== Verdict.done;
     const stretch = endsRun ? undefined : this.stretchAround(pc, translation, Access.fetch);
@@ -135,12 +157,13 @@ export class CoreMemory {
 
   /** Moves a value between the transfer area and memory. Nothing moves unless all of it may. */
   transfer(address: number, bytes: number, access: Access.load | Access.store): void {
+    if (this.swapsBytes) return this.transferSwapped(address, bytes, access);
     if (this.isLittleEndian || (address & (SMALLEST_BLOCK - 1)) + bytes > SMALLEST_BLOCK) {
       return this.transferInParts(address, bytes, access);
     }
     const translation = this.admit(address, bytes, access);
     if (!translation) return;
-    const inRam = this.ram.holds(translation.physical, bytes);
+    const inRam = this.isMemory(translation.physical, bytes, access);
     this.move(address, translation.physical, bytes, 0, access, inRam);
     if (inRam) this.remember(address, translation, access);
   }
@@ -171,8 +194,27 @@ export class CoreMemory {
       if (fault) this.abandon(fault);
       else this.fetched = { physical, cycle, word: readUint32(bytes, 0) };
     }
-    this.transferArea.setUint32(0, this.fetched.word, true);
+    this.transferArea.setUint32(0, this.fetched.word, !this.swapsBytes);
     return this.tlb.loneFetch(pc, LAYOUT.transfer, NO_ENTRIES);
+  }
+
+  private isMemory(physical: number, bytes: number, access: Access): boolean {
+    return access === Access.load ? this.ram.canRead(physical, bytes) : this.ram.holds(physical, bytes);
+  }
+
+  /** Outside the chip the bytes change places. Its own registers are reached at a changed address instead. */
+  private transferSwapped(address: number, bytes: number, access: Access): void {
+    const translation = this.admit(address, bytes, access);
+    if (!translation) return;
+    if (this.cpu.chip.isInternal?.(translation.physical)) {
+      return this.move(address, (translation.physical ^ (4 - bytes)) >>> 0, bytes, 0, access, false);
+    }
+    const value = new Uint8Array(this.ram.memory.buffer, LAYOUT.transfer, bytes).reverse();
+    if (this.isLittleEndian || (address % SMALLEST_BLOCK) + bytes > SMALLEST_BLOCK) {
+      this.transferInParts(address, bytes, access);
+    } else
+      this.move(address, translation.physical, bytes, 0, access, this.isMemory(translation.physical, bytes, access));
+    value.reverse();
   }
 
   private transferInParts(address: number, bytes: number, access: Access): void {
@@ -187,7 +229,7 @@ export class CoreMemory {
       if (!translation) return;
       places.push(translation.physical - (part.address & 7) + ((part.address & 7) ^ part.inverted));
     }
-    const inRam = parts.every((part, index) => this.ram.holds(places[index], part.bytes));
+    const inRam = parts.every((part, index) => this.isMemory(places[index], part.bytes, access));
     parts.forEach((part, index) => this.move(part.address, places[index], part.bytes, part.at, access, inRam));
   }
 
@@ -196,14 +238,23 @@ export class CoreMemory {
     const translation = this.cpu.mmu.translate(address, access);
     if (typeof translation === 'function') return void this.abandon(translation);
     if (translation.refusesVectors && bytes > DOUBLEWORD) return void this.abandonAsMisaligned(address);
-    if (this.watches.size === 0) return translation;
+    if (this.watches.size === 0) return this.routed(translation, access);
     for (const watch of this.watchesOf(access)) {
       if (address >= watch.end || address + bytes <= watch.start) continue;
       this.upsets++;
       const fault = watch.onHit(address, access);
       if (fault) return void this.abandon(fault);
     }
-    return translation;
+    return this.routed(translation, access);
+  }
+
+  /** The kinds of access after `store` only ask the MMU, and never reach the bus. */
+  private routed(translation: Translation, access: Access): Translation | undefined {
+    if (!this.route || access > Access.store) return translation;
+    const physical = this.route(translation.physical, access);
+    if (typeof physical === 'function') return void this.abandon(physical);
+    this.displacement = physical - translation.physical;
+    return this.displacement === 0 ? translation : { ...translation, physical };
   }
 
   private abandon(fault: Fault): void {
@@ -292,10 +343,9 @@ export class CoreMemory {
 
   /** The longest stretch around an address in which accesses like this one need nothing from the host. */
   private stretchAround(address: number, { physical, bytes }: Translation, access: Access): Stretch | undefined {
-    if (this.isLittleEndian || this.checked.watches(physical, access)) return undefined;
+    if (this.isLittleEndian || this.swapsBytes || this.checked.watches(physical, access)) return undefined;
     const block = Math.min(bytes, PAGE_BYTES);
-    const plain =
-      access === Access.store ? this.code.dataAround(physical) : { start: this.ram.base, end: this.ram.end };
+    const plain = access === Access.store ? this.code.dataAround(physical) : this.ram.extentAround(physical);
     let start = Math.max(alignDown(address, block), address + plain.start - physical);
     let end = Math.min(alignDown(address, block) + block, address + plain.end - physical);
     for (const watch of this.watchesOf(access)) {

@@ -47,6 +47,23 @@ export interface Chip {
   wake(): boolean;
   decrementerExpired(): void;
   timeBaseLocked(): boolean;
+  /** A bus cycle has failed. False if nothing ends it, so that the core waits for ever. */
+  endsBusCycle?(cycle: FailedCycle): boolean;
+  checkstop?(): void;
+  /** Whether a timer of its own will reset or interrupt the core, whatever that does. */
+  hasWatchdog?(): boolean;
+  /** The core's freeze signal. */
+  freeze?(frozen: boolean): void;
+  /** Software has written IMMR. */
+  registersMoved?(): void;
+  /** Whether an address on the `Bus` is one of the chip's own. */
+  isInternal?(address: number): boolean;
+}
+
+export interface FailedCycle {
+  readonly isFetch: boolean;
+  /** Who ended it with an error: a device on the board, one in the chip, or nobody yet. */
+  readonly by: 'board' | 'chip' | 'nobody';
 }
 
 /** Whoever runs the core against a partition's time. */
@@ -54,6 +71,8 @@ export interface Pacer {
   mayReachLink(): boolean;
   /** Something happened that may let a waiting core go on. */
   stirred(): void;
+  /** The clock's rate has changed, so cycles that were counted out ahead mean another time. */
+  retimed?(): void;
 }
 
 const BARE_CHIP: Chip = {
@@ -80,7 +99,7 @@ export class Cpu {
   readonly spins = new Spins(this);
   readonly exceptions = new Exceptions(this);
   readonly interrupts = new Interrupts(this);
-  /** Each is called after MSR has been set, when `clockDivisor` changes, and when the core enters its own `powerMode`. */
+  /** Each is called after MSR has been set, when `clockDivisor` changes, and when the core begins to doze. */
   readonly modeListeners: (() => void)[] = [];
   /** Since reset. Unlike `options.instructions`, it leaves out those that gave way to an exception. */
   completed = 0;
@@ -93,6 +112,7 @@ export class Cpu {
   chip = BARE_CHIP;
   pacer = FREE_RUNNING;
   activity: Activity = 'running';
+  private isOff = false;
   private readonly accesses: DeviceAccesses;
   private readonly engine: Engine;
   /** The cycle at which the engine was last entered. */
@@ -158,8 +178,9 @@ export class Cpu {
     return (this.msr & MSR.PR) !== 0;
   }
 
-  /** Whether only a reset can make the core run again. */
+  /** Whether only a reset from outside can make the core run again. */
   get isStoppedForGood(): boolean {
+    if (this.isOff || this.chip.hasWatchdog?.()) return this.isOff;
     return this.activity === 'halted' || (this.activity === 'spinning' && !(this.msr & MSR.EE));
   }
 
@@ -175,6 +196,7 @@ export class Cpu {
 
   /** Whether `run` has anything to do. */
   get canRun(): boolean {
+    if (this.isOff) return false;
     if (this.activity === 'spinning' || (this.activity === 'dozing' && this.core.powerMode))
       return this.interrupts.areDue;
     return this.activity === 'running' && this.accesses.interruption !== Interruption.stalled;
@@ -196,6 +218,12 @@ export class Cpu {
 
   announceMode(): void {
     for (const listener of this.modeListeners) listener();
+  }
+
+  /** Stops the core and its timers for good. */
+  switchOff(): void {
+    this.isOff = true;
+    this.activity = 'halted';
   }
 
   // The core's input pins. One that it lacks does nothing.
@@ -276,7 +304,14 @@ export class Cpu {
   }
 
   raiseFetchError(): void {
-    this.exceptions.fetchError();
+    this.warn('instruction fetch from outside RAM');
+    this.raiseBusError({ isFetch: true, by: 'nobody' }, this.pc);
+  }
+
+  raiseBusError(cycle: FailedCycle, address: number): void {
+    if (this.chip.endsBusCycle?.(cycle) === false) this.activity = 'halted';
+    else if (cycle.isFetch) this.exceptions.fetchError();
+    else this.raiseForAccess('machine check', address);
   }
 
   /** For a misaligned access or a bus error. */
@@ -327,8 +362,11 @@ export class Cpu {
         const { unit } = decode(this.core.instructions, this.registers[Slot.word])!;
         return this.raise(unit === 'float' ? 'floating-point unavailable' : 'vector unavailable');
       }
-      case Exit.abandoned:
-        return this.raiseForAccess('machine check', this.accesses.address);
+      case Exit.abandoned: {
+        const { address, wasUnanswered } = this.accesses;
+        const by = wasUnanswered ? 'nobody' : this.chip.isInternal?.(address) ? 'chip' : 'board';
+        return this.raiseBusError({ isFetch: false, by }, address - this.memory.displacement);
+      }
     }
   }
 

@@ -64,6 +64,8 @@ export interface Monitor {
   readonly wantsStep: boolean;
   stepCompleted(): void;
   exceptionTaken(exception: Exception): void;
+  /** `rfi` */
+  handlerLeft?(): void;
 }
 
 export interface CoreDescription {

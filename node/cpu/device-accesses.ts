@@ -27,6 +27,8 @@ export class DeviceAccesses {
   interruption = Interruption.none;
   /** Of the latest transfer. */
   address = 0;
+  /** Whether the latest bus error came because nothing answered. */
+  wasUnanswered = false;
   /** Undefined stands for a bus error. */
   private readonly answers: (number | undefined)[] = [];
   private replayed = 0;
@@ -76,12 +78,14 @@ export class DeviceAccesses {
   private ask(size: AccessSize, stored: number | undefined): void {
     const { address, answers } = this;
     const { ram } = this.bus;
-    if (ram.holds(address, size)) {
-      if (stored !== undefined) ram.write(address, size, stored);
+    if (ram.canRead(address, size)) {
+      if (stored !== undefined && ram.holds(address, size)) ram.write(address, size, stored);
+      else if (stored !== undefined) this.hooks.warn('write to the ROM, which ignores it: it is no flash chip', 'ROM');
       answers.push(ram.read(address, size));
       return;
     }
     const mapping = this.bus.find(address);
+    this.wasUnanswered = !mapping;
     if (!mapping) {
       this.hooks.warn(`${describe(stored)} ${hex(address)}, where there is no memory or device`, 'unmapped');
       answers.push(undefined);

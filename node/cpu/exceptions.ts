@@ -1,8 +1,10 @@
 // The way into an exception handler, and back.
 import { bit, field, hex } from '../../sim/registers.js';
+import { isBlank } from '../image/rom.js';
 import type { Cpu } from './cpu.js';
 import type { Exception } from './description.js';
 import { decode } from './instructions/decode.js';
+import { Access } from './mmu.js';
 import { MSR, Slot, SPR } from './state.js';
 import { whereabouts } from './whereabouts.js';
 
@@ -34,13 +36,13 @@ export class Exceptions {
     if (isMachineCheck && !(msr & MSR.ME)) {
       this.report('checkstop', 'checkstop: a machine check came while MSR[ME] was clear');
       cpu.activity = 'halted';
-      return;
+      return cpu.chip.checkstop?.();
     }
     cpu.monitor?.exceptionTaken(exception);
     const { offset, srr1 = 0, msr: msrSet = 0 } = cpu.core.vectors[exception]!;
     const vector = (msr & MSR.IP ? HIGH_VECTORS : 0) + offset;
-    const firstWord = msr & MSR.ILE ? vector + 4 : vector;
-    if (!ram.holds(firstWord, 4) || ram.read(firstWord, 4) === 0) {
+    const firstWord = cpu.memory.locate(msr & MSR.ILE ? vector + 4 : vector, Access.fetch);
+    if (firstWord === undefined || isBlank(ram.read(firstWord, 4))) {
       const to = address === undefined || address === cpu.pc ? '' : ` on an access to ${hex(address)}`;
       this.report('missing handler', `${exception}${to}, with no handler at ${hex(vector)}`);
     }
@@ -58,6 +60,7 @@ export class Exceptions {
   /** `rfi` */
   leave(): void {
     const { cpu } = this;
+    cpu.monitor?.handlerLeft?.();
     cpu.nextPc = (cpu.spr(SPR.SRR0) & ~3) >>> 0;
     this.moveToMsr((cpu.msr & (MSR.POW | MSR.ILE)) | (cpu.spr(SPR.SRR1) & MSR_BITS_IN_SRR1));
   }
@@ -83,7 +86,6 @@ export class Exceptions {
 
   fetchError(): void {
     const { cpu } = this;
-    cpu.warn('instruction fetch from outside RAM');
     cpu.raise('machine check', cpu.core.busErrorSrr1 ?? SRR1_FETCH_ERROR, cpu.pc);
   }
 

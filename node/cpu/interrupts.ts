@@ -119,6 +119,7 @@ export class Interrupts {
   private dozeIfChipAllows(): void {
     if (!this.cpu.chip.mayDoze() || this.due & MASKS['decrementer interrupt']) return;
     this.cpu.activity = 'dozing';
+    this.cpu.announceMode();
     if (this.pending & MASKS['external interrupt']) this.wakeThroughChip();
   }
 }

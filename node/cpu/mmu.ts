@@ -45,6 +45,12 @@ export interface Mmu {
   setSegment?(index: number, value: number): void;
 }
 
+/**
+ * A board's programmable address decoding. From a physical address it gives the fixed one at which `Ram` or the `Bus`
+ * has what answers there. It treats a page of RAM or ROM alike throughout, and only its fault may have side effects.
+ */
+export type Route = (physical: number, access: Access) => number | Fault;
+
 export const PAGE_BYTES = 4096;
 
 export const NO_MMU: Mmu = {

@@ -23,7 +23,7 @@ export function serveSystemCall(cpu: Cpu, host: Host): boolean {
     return true;
   }
   if (call !== CALL.exit && call !== CALL.exitGroup) return false;
-  cpu.activity = 'halted';
+  cpu.switchOff();
   host.exit(registers[3] & 0xff);
   return true;
 }

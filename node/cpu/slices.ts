@@ -52,6 +52,10 @@ export class Slices implements Pacer {
     this.scheduleNext();
   }
 
+  retimed(): void {
+    this.endCycle = this.cpu.clock.cycles;
+  }
+
   /** The slices of a loop that changes nothing, up to a safe distance from the core's next timer. */
   idling(): Idling | undefined {
     const until = this.cpu.clock.nextTime - 2 * LONGEST_SLICE;

@@ -27,13 +27,16 @@ export class TimeBase {
   /** The values as of tick number `updatedAt`. */
   private state = { upper: 0, lower: 0, decrementer: 0 };
   private updatedAt = 0;
+  private cyclesPerTick: number;
   private readonly underflow: Alarm;
 
   constructor(
     private readonly clock: CoreClock,
-    private readonly cyclesPerTick: number,
+    /** The engine knows no other. */
+    private readonly usualCyclesPerTick: number,
     private readonly requestInterrupt: () => void,
   ) {
+    this.cyclesPerTick = usualCyclesPerTick;
     this.underflow = clock.alarm(() => {
       this.watchDecrementer();
       requestInterrupt();
@@ -49,7 +52,8 @@ export class TimeBase {
   show(registers: Uint32Array, isAllowed: boolean): void {
     const { state } = this;
     this.update();
-    const isEven = isAllowed && this.isCounting && state.lower < WRAP - ONE_CYCLE;
+    const isEven =
+      isAllowed && this.isCounting && this.cyclesPerTick === this.usualCyclesPerTick && state.lower < WRAP - ONE_CYCLE;
     registers[Slot.timeBaseLower] = state.lower;
     registers[Slot.timeBaseUpper] = state.upper;
     registers[Slot.timeBasePhase] = isEven ? this.clock.cycles - this.updatedAt * this.cyclesPerTick : NOT_SHOWN;
@@ -84,8 +88,25 @@ export class TimeBase {
     this.onChange?.();
   }
 
+  /** Must also be called when the clock's rate has changed. A tick need not be whole cycles. */
+  setCyclesPerTick(cycles: number): void {
+    this.update();
+    if (cycles !== this.cyclesPerTick) this.updatedAt = Math.floor(this.clock.cycles / cycles);
+    this.cyclesPerTick = cycles;
+    this.setRunning(this.running);
+  }
+
+  /** Takes over from the core before a reset, whose counters have gone on since. */
+  continueFrom(old: TimeBase): void {
+    old.update();
+    this.state = { ...old.state };
+    const cycles = old.clock.cycleAt(this.clock.now) - old.clock.cycles;
+    if (old.isCounting && cycles > 0) this.count(Math.floor(cycles / old.cyclesPerTick));
+    this.setRunning(old.running);
+  }
+
   /** The core's own switches. It counts only while nothing holds it. */
-  hold(reason: 'sleep' | 'HID0', held: boolean): void {
+  hold(reason: 'sleep' | 'HID0' | 'freeze', held: boolean): void {
     if (this.holds.has(reason) === held) return;
     this.update();
     if (held) this.holds.add(reason);
@@ -107,14 +128,17 @@ export class TimeBase {
   }
 
   private alarmAfter(alarm: Alarm, ticks: number): void {
-    alarm.at(this.isCounting ? this.clock.timeOf((this.updatedAt + ticks) * this.cyclesPerTick) : NEVER);
+    alarm.at(this.isCounting ? this.clock.timeOf(Math.ceil((this.updatedAt + ticks) * this.cyclesPerTick)) : NEVER);
   }
 
   private update(): void {
-    const { state } = this;
     const tick = Math.floor(this.clock.cycles / this.cyclesPerTick);
-    const elapsed = this.isCounting ? tick - this.updatedAt : 0;
+    if (this.isCounting) this.count(tick - this.updatedAt);
     this.updatedAt = tick;
+  }
+
+  private count(elapsed: number): void {
+    const { state } = this;
     state.upper = (state.upper + Math.floor((state.lower + elapsed) / WRAP)) >>> 0;
     state.lower = (state.lower + elapsed) >>> 0;
     state.decrementer = (state.decrementer - elapsed) >>> 0;

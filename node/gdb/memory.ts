@@ -1,4 +1,4 @@
-// Memory as a debugger sees it: effective addresses, RAM alone, and no protection.
+// Memory as a debugger sees it: effective addresses, RAM and ROM alone, and no protection.
 import type { Cpu } from '../cpu/cpu.js';
 import { Access } from '../cpu/mmu.js';
 

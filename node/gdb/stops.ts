@@ -38,7 +38,7 @@ const SIGNALS: Partial<Record<Exception, Signal>> = {
 /** Whether the core has just entered an empty vector, or one outside RAM. */
 function lacksHandler({ memory, ram, pc }: Cpu): boolean {
   const physical = memory.peek(pc, Access.fetch);
-  return physical === undefined || ram.read(physical & ~3, 4) === 0;
+  return physical === undefined || ram.read(physical - (physical % 4), 4) === 0;
 }
 
 /** The stop for an exception that the core has just taken, if the firmware cannot go on from it. */

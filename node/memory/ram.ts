@@ -1,3 +1,4 @@
+import { NO_BYTES } from '../../sim/bytes.js';
 import type { AccessSize } from '../../sim/registers.js';
 import type { Image } from '../image/segments.js';
 import type { DmaBus } from './device.js';
@@ -6,6 +7,9 @@ const WASM_PAGE_BYTES = 0x10000;
 
 /** Where guest RAM starts in the WebAssembly memory. The bytes below belong to the core (`cpu/state.ts`). */
 export const RAM_OFFSET = 0x600000;
+
+/** Where a board's ROM lies among the addresses of `Ram`: beyond all physical ones, so only a `Route` leads there. */
+export const ROM_BASE = 2 ** 40;
 
 function allocate(bytes: number): WebAssembly.Memory {
   const pages = Math.ceil(bytes / WASM_PAGE_BYTES);
@@ -18,11 +22,12 @@ function allocate(bytes: number): WebAssembly.Memory {
 }
 
 /**
- * Guest RAM. It is stored back to front, so that one little-endian host access reads a big-endian value at any
+ * Guest RAM, and ROM if the board has one. It is stored back to front, so that one little-endian host access reads a big-endian value at any
  * alignment. Only this class and the core's engine know that.
  */
 export class Ram implements DmaBus {
   readonly memory: WebAssembly.Memory;
+  readonly romBytes: number;
   /** Counts the writes made through this class. */
   writes = 0;
   /** Hears of each, so that translated code can be dropped. */
@@ -33,10 +38,14 @@ export class Ram implements DmaBus {
   constructor(
     readonly size: number,
     readonly base = 0,
+    /** Whole pages. */
+    rom: Uint8Array = NO_BYTES,
   ) {
-    this.memory = allocate(RAM_OFFSET + size);
-    this.bytes = new Uint8Array(this.memory.buffer, RAM_OFFSET, size);
-    this.view = new DataView(this.memory.buffer, RAM_OFFSET, size);
+    this.romBytes = rom.length;
+    this.memory = allocate(RAM_OFFSET + size + rom.length);
+    this.bytes = new Uint8Array(this.memory.buffer, RAM_OFFSET, size + rom.length);
+    this.view = new DataView(this.memory.buffer, RAM_OFFSET, size + rom.length);
+    this.bytes.set(rom.toReversed(), size);
   }
 
   get end(): number {
@@ -47,19 +56,36 @@ export class Ram implements DmaBus {
     return address >= this.base && address + length <= this.end;
   }
 
+  /** Whether these bytes lie in RAM or in ROM. */
+  canRead(address: number, length: number): boolean {
+    return this.holds(address, length) || (address >= ROM_BASE && address + length <= ROM_BASE + this.romBytes);
+  }
+
+  /** Where RAM or ROM starts and ends, whichever this address is nearer to. */
+  extentAround(address: number): { start: number; end: number } {
+    return address < ROM_BASE
+      ? { start: this.base, end: this.end }
+      : { start: ROM_BASE, end: ROM_BASE + this.romBytes };
+  }
+
+  /** Keeps the contents, for a new core. */
+  forgetCore(): void {
+    new Uint8Array(this.memory.buffer, 0, RAM_OFFSET).fill(0);
+  }
+
   /** Where a byte lies in the WebAssembly memory. */
   placeOf(address: number): number {
-    return RAM_OFFSET + this.end - 1 - address;
+    return RAM_OFFSET + this.indexOf(address, 1);
   }
 
   read(address: number, size: AccessSize): number {
-    const index = this.end - address - size;
+    const index = this.indexOf(address, size);
     if (size === 4) return this.view.getUint32(index, true);
     return size === 2 ? this.view.getUint16(index, true) : this.view.getUint8(index);
   }
 
   write(address: number, size: AccessSize, value: number): void {
-    const index = this.end - address - size;
+    const index = this.indexOf(address, size);
     if (size === 4) this.view.setUint32(index, value, true);
     else if (size === 2) this.view.setUint16(index, value, true);
     else this.view.setUint8(index, value);
@@ -67,8 +93,8 @@ export class Ram implements DmaBus {
   }
 
   readBytes(address: number, into: Uint8Array): boolean {
-    if (!this.holds(address, into.length)) return false;
-    const first = this.end - 1 - address;
+    if (!this.canRead(address, into.length)) return false;
+    const first = this.indexOf(address, 1);
     for (let i = 0; i < into.length; i++) into[i] = this.bytes[first - i];
     return true;
   }
@@ -84,6 +110,10 @@ export class Ram implements DmaBus {
   /** The image must fit, and RAM be new: the zeros at the end of a segment are not written. */
   load(image: Image): void {
     for (const { address, data } of image.segments) this.writeBytes(address, data);
+  }
+
+  private indexOf(address: number, length: number): number {
+    return (address < ROM_BASE ? this.end : ROM_BASE + this.romBytes + this.size) - address - length;
   }
 
   private noteWrite(address: number, length: number): void {

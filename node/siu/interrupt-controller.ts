@@ -1,5 +1,5 @@
 // The SIU interrupt controller: section 10.5 of the MPC850 manual.
-import { bit, type Register, type RegisterBank } from '../../sim/registers.js';
+import { bit, copyValues, type Register, type RegisterBank } from '../../sim/registers.js';
 import type { InterruptLine } from '../memory/device.js';
 
 const SOURCES = 0xffff0000;
@@ -56,6 +56,15 @@ export class InterruptController {
     };
   }
 
+  /** A soft reset spares the masks. */
+  continueFrom(old: InterruptController): void {
+    copyValues(old.registers, this.registers);
+  }
+
+  get isRequesting(): boolean {
+    return this.unmasked !== 0;
+  }
+
   /** Whether a pin is asserted whose SIEL[WM] lets it end a sleep, masked or not. */
   get wakesUp(): boolean {
     return (this.asserted & PINS & (this.registers.SIEL.value << 1)) !== 0;
@@ -92,6 +101,6 @@ export class InterruptController {
 
   private update(): void {
     if (this.wakesUp) this.wakeUp();
-    this.toCore(this.unmasked !== 0);
+    this.toCore(this.isRequesting);
   }
 }

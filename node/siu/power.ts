@@ -2,61 +2,100 @@
 import { bit, type Register, type RegisterBank } from '../../sim/registers.js';
 import type { Alarm } from '../../sim/scheduler.js';
 import type { Cpu } from '../cpu/cpu.js';
+import { MSR } from '../cpu/state.js';
+import { type ClockRates, clockRates, SCCR } from './clocks.js';
 import type { InterruptController } from './interrupt-controller.js';
 
-const SCCR = { TBS: bit(6), PRQEN: bit(10), DFBRG: 0x1800, DFNH: 0xe0 };
-const PLPRCR = {
-  MF: 0xfff00000,
-  SPLSS: bit(16),
-  TEXPS: bit(17),
-  TMIST: bit(19),
-  CSRC: bit(21),
-  LPM: 0x300,
-  CSR: bit(24),
-};
+const PLPRCR = { MF: 0xfff00000, TEXPS: bit(17), TMIST: bit(19), CSRC: bit(21), LPM: 0x300, CSR: bit(24) };
 const LPM = { doze: 0x100, sleep: 0x200, deepSleep: 0x300 };
-/** The longest that the PLL takes to lock after deep sleep. With MF at 0 the oscillator has the core's rate. */
+/** What the PLL takes to lock, after deep sleep or a change of MF. */
 const LOCK_CYCLES = 500;
+const FASTEST_CHIP_HERTZ = 80e6;
 
-const RESET = { SCCR: SCCR.TBS | SCCR.PRQEN, PLPRCR: PLPRCR.TEXPS };
+/** The bits that each kind of reset spares (figures 14-15 and 14-16). */
+const KEPT = {
+  hard: { SCCR: SCCR.TBS | SCCR.RTDIV | SCCR.RTSEL, PLPRCR: PLPRCR.MF | 0xe0 },
+  soft: { SCCR: ~0, PLPRCR: ~(PLPRCR.LPM | PLPRCR.TMIST) },
+};
 
-/** Fields that must stay as the boot loader left them. */
-const FIXED = [
-  { register: 'SCCR', mask: SCCR.TBS, name: 'a time base clocked by the oscillator (SCCR[TBS])' },
-  { register: 'SCCR', mask: SCCR.DFBRG | SCCR.DFNH, name: 'dividing the clocks (SCCR[DFBRG] or SCCR[DFNH])' },
-  { register: 'PLPRCR', mask: PLPRCR.MF | PLPRCR.CSRC, name: 'changing the clock rate (PLPRCR[MF] or PLPRCR[CSRC])' },
-  { register: 'PLPRCR', mask: PLPRCR.CSR, name: 'the checkstop reset (PLPRCR[CSR])' },
-] as const;
+export interface PowerWiring {
+  readonly interrupts: InterruptController;
+  readonly sccrAtStart: number;
+  /** Whether anything needs `onChange` when the core begins or ends a doze. */
+  readonly followsDoze: () => boolean;
+  /** The rates may have changed, or the core has stopped or started. */
+  readonly onChange: () => void;
+  /** TEXP has brought the power back. */
+  readonly powerUp: () => void;
+}
 
 export class PowerControl {
   private readonly registers: Record<'SCCR' | 'PLPRCR', Register>;
   /** In `waking` an event has ended the sleep, and the core may go on. */
-  private state: 'awake' | 'sleep' | 'deep sleep' | 'locking' | 'waking' = 'awake';
+  private state: 'awake' | 'sleep' | 'deep sleep' | 'locking' | 'waking' | 'power-down' = 'awake';
+  private readonly oscillator: number;
   private readonly startPll: Alarm;
+  private readonly change: Alarm;
 
   constructor(
     bank: RegisterBank,
     private readonly cpu: Cpu,
-    private readonly interrupts: InterruptController,
+    private readonly wiring: PowerWiring,
   ) {
-    const write = (): void => {
-      for (const { register, mask, name } of FIXED) {
-        if ((this.registers[register].value ^ RESET[register]) & mask) cpu.warn(`${name} is not modelled`);
-      }
-      this.sleepIfAsked();
-    };
-    this.registers = bank.add({
-      SCCR: { offset: 0x280, reset: RESET.SCCR, write },
-      PLPRCR: { offset: 0x284, reset: RESET.PLPRCR, w1c: PLPRCR.SPLSS | PLPRCR.TEXPS | PLPRCR.TMIST, write },
-    });
     const { clock } = cpu;
-    const locked = clock.alarm(() => this.endSleep());
-    // The clock of a sleeping core lags. By the time this alarm fires, its cycles have caught up.
-    this.startPll = clock.alarm(() => locked.at(clock.timeOf(clock.cycles + LOCK_CYCLES)));
-    // The store that starts a sleep may be traced, or hit a breakpoint. Its handler has to wait for the clocks.
-    cpu.modeListeners.push(() => {
-      if (this.state !== 'awake' && cpu.activity === 'running') cpu.activity = 'dozing';
+    this.oscillator = clock.hertz;
+    this.registers = bank.add({
+      SCCR: { offset: 0x280, reset: wiring.sccrAtStart, writable: 0x63e67fe0, write: () => this.announce() },
+      PLPRCR: {
+        offset: 0x284,
+        reset: PLPRCR.TEXPS,
+        writable: 0xfff007e0,
+        w1c: PLPRCR.TEXPS | PLPRCR.TMIST,
+        write: (_written, previous, stored) => this.controlWritten(previous ^ stored),
+      },
     });
+    const locked = clock.alarm(() => this.endSleep());
+    // The clock of a sleeping core lags. By the time one of these alarms fires, its cycles have caught up.
+    this.startPll = clock.alarm(() => locked.at(clock.timeOf(clock.cycles + LOCK_CYCLES)));
+    this.change = clock.alarm(() => {
+      const present = clock.timeOf(clock.cycles);
+      if (clock.now < present) this.change.at(present);
+      else wiring.onChange();
+    });
+    cpu.modeListeners.push(() => {
+      // The store that starts a sleep may be traced, or hit a breakpoint. Its handler has to wait for the clocks.
+      if (this.state !== 'awake' && cpu.activity === 'running') cpu.activity = 'dozing';
+      if (cpu.activity === 'dozing') this.dozeChanged();
+      else this.reconsiderGear();
+    });
+  }
+
+  get rates(): ClockRates {
+    const { SCCR: dividers, PLPRCR: control } = this.registers;
+    const rates = clockRates(this.oscillator, dividers.value, control.value, this.isInLowGear);
+    // Without the PLL, only what the crystal drives goes on (14.5.6).
+    return this.isPllOff && dividers.has(SCCR.RTSEL) ? { ...rates, timers: 0 } : rates;
+  }
+
+  get isAsleep(): boolean {
+    return this.state === 'sleep' || this.isPllOff;
+  }
+
+  get resetsOnCheckstop(): boolean {
+    return this.registers.PLPRCR.has(PLPRCR.CSR);
+  }
+
+  continueFrom(old: PowerControl, reset: keyof typeof KEPT): void {
+    for (const name of ['SCCR', 'PLPRCR'] as const) {
+      this.registers[name].set(KEPT[reset][name], false);
+      this.registers[name].set(old.registers[name].value & KEPT[reset][name]);
+    }
+    this.registers.PLPRCR.set(PLPRCR.TEXPS);
+  }
+
+  /** Something has changed that decides between the high and the low rate. */
+  reconsiderGear(): void {
+    if (this.registers.PLPRCR.has(PLPRCR.CSRC)) this.announce();
   }
 
   mayDoze(): boolean {
@@ -67,6 +106,8 @@ export class PowerControl {
   wake(): boolean {
     const wakes = this.state === 'awake' ? this.registers.SCCR.has(SCCR.PRQEN) : this.state === 'waking';
     if (!wakes) return false;
+    if (this.state === 'waking') this.announce();
+    else this.dozeChanged();
     this.state = 'awake';
     this.registers.PLPRCR.set(PLPRCR.LPM, false);
     return true;
@@ -74,7 +115,9 @@ export class PowerControl {
 
   timerExpired(): void {
     this.registers.PLPRCR.set(PLPRCR.TEXPS | PLPRCR.TMIST);
-    if (this.state === 'sleep') this.state = 'waking';
+    this.reconsiderGear();
+    if (this.state === 'power-down') this.wiring.powerUp();
+    else if (this.state === 'sleep') this.state = 'waking';
     else this.startLocking();
   }
 
@@ -88,24 +131,56 @@ export class PowerControl {
     else this.startLocking();
   }
 
+  private get isPllOff(): boolean {
+    return this.state === 'deep sleep' || this.state === 'locking' || this.state === 'power-down';
+  }
+
+  /** Normal low or doze low (14.5.2). */
+  private get isInLowGear(): boolean {
+    const { SCCR: dividers, PLPRCR: control } = this.registers;
+    const isBusy = this.wiring.interrupts.isRequesting || !(this.cpu.msr & MSR.POW);
+    return control.has(PLPRCR.CSRC) && !control.has(PLPRCR.TMIST) && !(dividers.has(SCCR.PRQEN) && isBusy);
+  }
+
   /** TMIST holds back every low-power mode (14.5.8). */
   private get requestedMode(): number {
     const { PLPRCR: control } = this.registers;
     return control.has(PLPRCR.TMIST) ? 0 : control.value & PLPRCR.LPM;
   }
 
+  private announce(): void {
+    this.change.at(this.cpu.clock.now);
+  }
+
+  private dozeChanged(): void {
+    if (this.wiring.followsDoze()) this.announce();
+    else this.reconsiderGear();
+  }
+
+  private controlWritten(changed: number): void {
+    if (changed & PLPRCR.MF) this.relock();
+    if (changed & (PLPRCR.MF | PLPRCR.CSRC)) this.announce();
+    else this.reconsiderGear();
+    this.sleepIfAsked();
+  }
+
+  private relock(): void {
+    const { system } = clockRates(this.oscillator, 0, this.registers.PLPRCR.value, false);
+    if (system > Math.max(FASTEST_CHIP_HERTZ, this.oscillator)) {
+      this.cpu.warn('PLPRCR[MF] asks for more than any MPC850 can do: it multiplies the node\'s "mhz"');
+    }
+    this.cpu.account(LOCK_CYCLES, 0);
+  }
+
   /** Unlike doze, the sleep modes do not wait for MSR[POW]. */
   private sleepIfAsked(): void {
     const mode = this.requestedMode;
     if (mode < LPM.sleep || this.state !== 'awake') return;
-    if (mode === LPM.deepSleep && !this.registers.PLPRCR.has(PLPRCR.TEXPS)) {
-      return this.cpu.warn('power-down mode (PLPRCR[LPM] = 11 without TEXPS) is not modelled');
-    }
-    this.state = mode === LPM.sleep ? 'sleep' : 'deep sleep';
+    this.state = mode === LPM.sleep ? 'sleep' : this.registers.PLPRCR.has(PLPRCR.TEXPS) ? 'deep sleep' : 'power-down';
     this.cpu.activity = 'dozing';
-    // The PLL stops, and with it a time base that SCCR[TBS] has put on the system clock (14.5.6).
-    if (mode === LPM.deepSleep && this.registers.SCCR.has(SCCR.TBS)) this.cpu.timeBase.hold('sleep', true);
-    if (this.interrupts.wakesUp) this.pinAsserted();
+    this.cpu.timeBase.hold('sleep', this.isPllOff);
+    this.announce();
+    if (this.wiring.interrupts.wakesUp) this.pinAsserted();
   }
 
   private startLocking(): void {

@@ -1,5 +1,5 @@
 // TBSCR and the reference registers of the time base: section 10.9 of the MPC850 manual.
-import { bit, type Register, type RegisterBank } from '../../sim/registers.js';
+import { bit, copyValues, type Register, type RegisterBank } from '../../sim/registers.js';
 import type { Alarm, Clock } from '../../sim/scheduler.js';
 import type { TimeBase } from '../cpu/timebase.js';
 import type { LevelRequest } from './interrupt-controller.js';
@@ -14,6 +14,7 @@ const [A, B] = REFERENCES;
 export class TimeBaseControl {
   private readonly registers: Record<'TBSCR' | 'TBREFA' | 'TBREFB', Register>;
   private readonly alarms: Alarm[];
+  private isFrozen = false;
 
   constructor(
     bank: RegisterBank,
@@ -38,7 +39,19 @@ export class TimeBaseControl {
     timeBase.onChange = () => this.watchAll();
   }
 
+  continueFrom(old: TimeBaseControl): void {
+    copyValues(old.registers, this.registers);
+    this.timeBase.continueFrom(old.timeBase);
+    this.updateInterrupt();
+  }
+
+  freeze(frozen: boolean): void {
+    this.isFrozen = frozen;
+    this.timeBase.hold('freeze', frozen && this.registers.TBSCR.has(TBSCR.TBF));
+  }
+
   private controlWritten(): void {
+    this.freeze(this.isFrozen);
     this.timeBase.setRunning(this.registers.TBSCR.has(TBSCR.TBE));
     this.updateInterrupt();
   }

@@ -173,6 +173,8 @@ export interface NodeConfig {
   firmware: Uint8Array;
   /** Present if `firmware` is a kernel. A file that the scenario does not name is empty. */
   kernel?: { initrd: Uint8Array; dtb: Uint8Array };
+  /** Present if `firmware` is a ROM. `resetWord` is the hard reset configuration word. */
+  rom?: { resetWord: number };
   script?: ScriptStep[];
   /** Of an mpc850. Absent for the chip's 8. */
   tlbEntries?: number;
@@ -219,6 +221,8 @@ export interface Command {
   kind: CommandKind;
   data: Uint8Array;
   flips?: BitFlips;
+  /** With `powerOn`: the board was only held in reset, and never lost power. */
+  reset?: 'hard' | 'soft';
 }
 
 export enum DebugEventKind {

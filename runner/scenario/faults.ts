@@ -14,7 +14,7 @@ import { alternatives, unknown } from '../../sim/spelling.js';
 const TARGETS = ['link', 'node', 'switch'] as const;
 const PARAMETERS = [
   ...(['from', 'rate', 'burst', 'lane', 'match', 'count', 'probability', 'by', 'jitter'] as const),
-  ...(['address', 'bits', 'in', 'line'] as const),
+  ...(['address', 'bits', 'in', 'line', 'soft'] as const),
 ];
 
 interface KindRow {
@@ -30,7 +30,7 @@ const KINDS: Record<Fault['kind'], KindRow> = {
   corrupt: { on: ['link'], takes: ['from', 'match', 'count', 'probability'] },
   stall: { on: ['node'], takes: [] },
   memory: { on: ['node'], takes: ['address', 'bits', 'in', 'line'] },
-  reset: { on: ['node', 'switch'], takes: [] },
+  reset: { on: ['node', 'switch'], takes: ['soft'] },
   'power-off': { on: ['node', 'switch'], takes: [] },
 };
 
@@ -109,7 +109,10 @@ function aim(entry: FaultEntry, timing: FaultTiming, targets: FaultTargets, path
   if (kind === 'stall') return { ...timing, kind, ...onNode(entry.node!, targets, path) };
   if (kind === 'memory') return { ...timing, ...inMemory(entry, targets, path) };
   if (kind === 'reset' || kind === 'power-off') {
-    if (entry.switch === undefined) return { ...timing, kind, ...onNode(entry.node!, targets, path) };
+    if (entry.switch === undefined) {
+      return { ...timing, kind, ...onNode(entry.node!, targets, path), ...(entry.soft && { soft: true }) };
+    }
+    refuseKeys(entry, ['soft'], path, 'a switch, which has one kind of reset');
     return { ...timing, kind, switch: lookUp('switch', entry.switch, targets.switches, [...path, 'switch']).name };
   }
   const link = lookUp('link', entry.link!, targets.links, [...path, 'link']);

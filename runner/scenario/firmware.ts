@@ -1,6 +1,7 @@
 // Finds and reads the images that nodes name.
 import { existsSync, readdirSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
+import { HIGH_VECTORS } from '../../node/cpu/exceptions.js';
 import { isElf } from '../../node/image/elf.js';
 import { InputError } from '../../sim/errors.js';
 import { packagePath } from '../../sim/package-path.js';
@@ -9,7 +10,7 @@ import { imageNameOf, readImage } from '../assembler.js';
 
 export const BUILTIN_PREFIX = 'builtin:';
 /** A node's keys that name a file. */
-export const IMAGE_KEYS = ['firmware', 'kernel', 'initrd', 'dtb'] as const;
+export const IMAGE_KEYS = ['firmware', 'rom', 'kernel', 'initrd', 'dtb'] as const;
 export type ImageKey = (typeof IMAGE_KEYS)[number];
 
 const LINUX_IMAGE = /^(mpc850\.vmlinux|mpc8641\.vmlinux|initramfs\.cpio)$/;
@@ -26,6 +27,8 @@ function builtinPath(name: string, key: ImageKey, board: string): string {
 
 export class FirmwareFiles {
   private readonly bytesByPath = new Map<string, Uint8Array>();
+  /** Apart from the others, because the source of a ROM is assembled for another address. */
+  private readonly romsByPath = new Map<string, Uint8Array>();
   private readonly included = new Set<string>();
 
   /** Relative paths start from `folder`. */
@@ -33,12 +36,12 @@ export class FirmwareFiles {
 
   /** The absolute path of each file read. */
   get paths(): string[] {
-    return [...this.bytesByPath.keys(), ...this.included];
+    return [...this.bytesByPath.keys(), ...this.romsByPath.keys(), ...this.included];
   }
 
   /** The ELF file from which `load` read these bytes. Assembly source has none. */
   elfFileOf(firmware: Uint8Array): string | undefined {
-    const path = this.paths.find((candidate) => this.bytesByPath.get(candidate) === firmware);
+    const path = this.paths.find((it) => [this.bytesByPath.get(it), this.romsByPath.get(it)].includes(firmware));
     return path !== undefined && isElf(firmware) && imageNameOf(path) === basename(path) ? path : undefined;
   }
 
@@ -50,8 +53,9 @@ export class FirmwareFiles {
     if (LINUX_IMAGE.test(basename(path)) && !existsSync(path)) {
       throw new InputError(`${path}: no such file; "npm run linux" makes it, in riolab's firmware/linux/out`);
     }
-    const bytes = this.bytesByPath.get(path) ?? readImage(path, this.included);
-    this.bytesByPath.set(path, bytes);
+    const [known, origin] = key === 'rom' ? [this.romsByPath, HIGH_VECTORS] : [this.bytesByPath, undefined];
+    const bytes = known.get(path) ?? readImage(path, this.included, origin);
+    known.set(path, bytes);
     return bytes;
   }
 }

@@ -13,7 +13,7 @@ import { lookUp, type Path, Problem, type Problems, refuseKeys } from './problem
 import type { NodeEntry } from './schema.js';
 
 const DEFAULT_MEMORY = 64 * MIB;
-const PROCESSOR_KEYS = [...IMAGE_KEYS, 'mhz', 'args', 'semihosting', 'script'] as const;
+const PROCESSOR_KEYS = [...IMAGE_KEYS, 'resetWord', 'mhz', 'args', 'semihosting', 'script'] as const;
 
 /** A node as the other sections refer to it. */
 export interface NamedNode extends NodeEntry {

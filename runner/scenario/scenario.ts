@@ -12,6 +12,7 @@ import { resolveFault } from './faults.js';
 import { conform } from './fields.js';
 import { readUserText } from './files.js';
 import { FirmwareFiles } from './firmware.js';
+import { untrainLinksToRoms } from './images.js';
 import { checkFlows } from './flows.js';
 import { LIMITS } from './limits.js';
 import { checkLinks } from './links.js';
@@ -72,6 +73,7 @@ function planFabric(entries: ScenarioEntries, seed: number, problems: Problems):
   const { idBits = DEFAULT_ID_BITS } = entries;
   const nodes = checkNodes(entries.nodes, idBits, problems);
   const [wiring, links] = wire(entries, nodes, seed, problems);
+  untrainLinksToRoms(links, nodes);
   const context = { nodes, idBits, networks: networksOf(links) };
   const flows = checkFlows(entries.flows, context, problems);
   const switches = checkSwitches(wiring.switches, { ...context, flows, links }, problems);

@@ -65,6 +65,8 @@ const node = mapping({
   id: integer(0).optional(),
   firmware: fileName('a file name or builtin:NAME').optional(),
   kernel: fileName('the name of a vmlinux or uImage file').optional(),
+  rom: fileName('a file name').optional(),
+  resetWord: integer(0, 0xffffffff).optional(),
   initrd: fileName('a file name').optional(),
   dtb: fileName('the name of a compiled device tree').optional(),
   script: list(scriptStep, LIMITS.inputs).optional(),
@@ -80,7 +82,6 @@ const node = mapping({
   ...ENDPOINT_KEYS,
   cpu: notBuilt,
   cores: notBuilt,
-  rom: notBuilt,
 });
 
 const routes = z.union([z.string(), z.record(z.string(), z.unknown())], {
@@ -172,6 +173,7 @@ const faultKeys = {
   bits: integer(1, LIMITS.flippedBits).optional(),
   in: word('memory', MEMORY_PLACES).optional(),
   line: word('state of a line', ['clean', 'modified']).optional(),
+  soft: flag.optional(),
   burst: number(1, LIMITS.burstBits).optional(),
   by: time(0, LIMITS.mostLatency).optional(),
   jitter: time(0, LIMITS.mostLatency).optional(),

@@ -4,7 +4,7 @@ import type { CoreDescription } from '../description.js';
 import { HIGH_VECTORS } from '../exceptions.js';
 import { FLOAT_INSTRUCTIONS } from '../float/table.js';
 import { BASE_INSTRUCTIONS } from '../instructions/table.js';
-import { instructionCacheSprs } from '../mpc8xx/cache-control.js';
+import { MPC505_CACHE_SPRS } from '../mpc8xx/cache-control.js';
 import { MSR } from '../state.js';
 import { EMBEDDED, embeddedSprs } from './embedded.js';
 import { series, UNMODELLED } from './spr-tables.js';
@@ -30,7 +30,7 @@ export const MPC505: CoreDescription = {
   instructions: [...BASE_INSTRUCTIONS.filter(({ mnemonic }) => !/^(dcb|tlb)/.test(mnemonic)), ...FLOAT_INSTRUCTIONS],
   sprs: {
     ...embeddedSprs(PVR),
-    ...instructionCacheSprs('IC'),
+    ...MPC505_CACHE_SPRS,
     ...series(FPECR, 'FPECR', UNMODELLED),
   },
   vectors: {

@@ -3,13 +3,14 @@ import { bit } from '../../../sim/registers.js';
 import type { Cpu } from '../cpu.js';
 import type { CoreDescription, Exception } from '../description.js';
 import { BASE_INSTRUCTIONS } from '../instructions/table.js';
-import { DATA_CACHE_SPRS, enableCaches, instructionCacheSprs } from '../mpc8xx/cache-control.js';
+import { CACHE_SPRS, enableCaches } from '../mpc8xx/cache-control.js';
 import { MMU_SPRS } from '../mpc8xx/mmu-sprs.js';
 import { Mmu8xx } from '../mpc8xx/mmu.js';
 import { EMBEDDED, embeddedSprs } from './embedded.js';
 import type { SprTable } from './spr-tables.js';
 
-/** Where the boot loader has put the internal registers. */
+export const IMMR = 638;
+/** Where the boot loader has put the internal registers. The board's bus has them there, wherever IMMR shows them. */
 export const IMMR_BASE = 0xfa200000;
 /** Part and mask number of revision B. */
 const IMMR_REVISION = 0x2101;
@@ -23,8 +24,9 @@ function lockable(number: number, refusal: Exception): SprTable {
   return { [number]: { ...spec, write } };
 }
 
-function writeImmr(cpu: Cpu, value: number): void {
-  if (value >>> 16 !== IMMR_BASE >>> 16) cpu.warn('moving the internal registers (IMMR) is not modelled');
+export function writeImmr(cpu: Cpu, value: number): void {
+  cpu.setSpr(IMMR, (value & 0xffff0000) | IMMR_REVISION);
+  cpu.chip.registersMoved?.();
 }
 
 export const MPC850: CoreDescription = {
@@ -37,10 +39,9 @@ export const MPC850: CoreDescription = {
     ...lockable(22, 'machine check'),
     ...lockable(284, 'illegal instruction'),
     ...lockable(285, 'illegal instruction'),
-    ...instructionCacheSprs('IC_'),
-    ...DATA_CACHE_SPRS,
+    ...CACHE_SPRS,
     631: { name: 'DPIR', write() {} },
-    638: { name: 'IMMR', reset: IMMR_BASE + IMMR_REVISION, write: writeImmr },
+    [IMMR]: { name: 'IMMR', reset: IMMR_BASE + IMMR_REVISION, write: writeImmr },
     ...MMU_SPRS,
   },
   vectors: {

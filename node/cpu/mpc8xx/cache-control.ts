@@ -1,61 +1,102 @@
-// The cache control registers: section 7.3 of the MPC850 manual. No cache stands behind them, so only their switches act.
+// The cache control registers: section 7.3 of the MPC850 manual. Accesses go past the caches, straight to memory.
 import { bit, field } from '../../../sim/registers.js';
+import { perCore } from '../classic/per-core.js';
 import { series, type SprTable, UNMODELLED } from '../cores/spr-tables.js';
 import type { Cpu } from '../cpu.js';
+import { Access } from '../mmu.js';
+import { CacheLines } from './cache-lines.js';
 
+/** Each is followed by its ADR and its DAT. */
 const [IC_CST, DC_CST] = [560, 568];
-const [ENABLED, FORCED_WRITE_THROUGH] = [bit(0), bit(1)];
+const CST = { ENABLED: bit(0), DFWT: bit(1), LES: bit(2), CCER1: bit(10), CCER2: bit(11) };
+/** In IC_ADR and DC_ADR: read data, and not a tag. */
+const READS_DATA = bit(18);
 
-interface Command {
-  readonly sets?: number;
-  readonly clears?: number;
-  /** What to name in a warning. */
-  readonly unmodelled?: string;
+const instructionLines = perCore((cpu) => new CacheLines(cpu, 64, Access.fetch));
+const dataLines = perCore((cpu) => new CacheLines(cpu, 32, Access.load));
+
+/** By bits 4 to 7. Each is given the value of ADR, and may return bits of CST to change. */
+type Commands = Record<number, ((cpu: Cpu, address: number) => { sets?: number; clears?: number } | void) | undefined>;
+
+const SWITCHES: Commands = { 0b0010: () => ({ sets: CST.ENABLED }), 0b0100: () => ({ clears: CST.ENABLED }) };
+
+function lineCommands(linesOf: (cpu: Cpu) => CacheLines, busError: number): Commands {
+  const errors = { done: 0, 'bus error': busError, 'no way': CST.CCER2 };
+  return {
+    ...SWITCHES,
+    0b0110: (cpu, address) => ({ sets: errors[linesOf(cpu).loadAndLock(address)] }),
+    0b1000: (cpu, address) => linesOf(cpu).unlock(address),
+    0b1010: (cpu) => linesOf(cpu).unlockAll(),
+    0b1100: (cpu) => linesOf(cpu).invalidateAll(),
+  };
 }
-
-/** By bits 4 to 7. The others unlock, invalidate or flush, and find nothing to do. */
-type Commands = Record<number, Command | undefined>;
-
-const SHARED_COMMANDS: Commands = {
-  0b0010: { sets: ENABLED },
-  0b0100: { clears: ENABLED },
-  0b0110: { unmodelled: 'locking a cache line' },
-};
 
 const DATA_COMMANDS: Commands = {
-  ...SHARED_COMMANDS,
-  0b0001: { sets: FORCED_WRITE_THROUGH },
-  0b0011: { clears: FORCED_WRITE_THROUGH },
-  0b0101: { unmodelled: 'true little-endian mode' },
+  ...lineCommands(dataLines, CST.CCER2),
+  0b0001: () => ({ sets: CST.DFWT }),
+  0b0011: () => ({ clears: CST.DFWT }),
+  0b0101: () => ({ sets: CST.LES }),
+  0b0111: () => ({ clears: CST.LES }),
+  0b1110: (cpu, address) => dataLines(cpu).flush(address),
 };
 
-function cacheSprs(first: number, prefix: string, commandOf: (value: number) => Command | undefined): SprTable {
-  const name = `${prefix}CST`;
+function controlSprs(first: number, prefix: string, commands: Commands): SprTable {
+  const isData = first === DC_CST;
+  const read = (cpu: Cpu): number => {
+    const status = cpu.spr(first);
+    cpu.setSpr(first, status & ~(CST.CCER1 | CST.CCER2));
+    return status;
+  };
   const write = (cpu: Cpu, value: number): void => {
-    const { sets = 0, clears = 0, unmodelled } = commandOf(value) ?? {};
-    if (unmodelled) cpu.warn(`${unmodelled} (${name}) is not modelled`);
+    // Bit 7 of IC_CST is reserved.
+    const command = commands[field(value, 4, 7) & (isData ? ~0 : ~1)];
+    const { sets = 0, clears = 0 } = command?.(cpu, cpu.spr(first + 1)) ?? {};
     cpu.setSpr(first, (cpu.spr(first) | sets) & ~clears);
+    if (!isData) return;
+    cpu.memory.setByteSwapping((cpu.spr(first) & CST.LES) !== 0);
     // The engine remembers where `dcbz` may act.
-    if (first === DC_CST && clears & ENABLED) cpu.memory.forgetAll();
+    if (clears & CST.ENABLED) cpu.memory.forgetAll();
   };
-  return {
-    [first]: { name, write },
-    ...series(first + 1, `${prefix}ADR`),
-    ...series(first + 2, `${prefix}DAT`, UNMODELLED),
-  };
+  return { [first]: { name: `${prefix}CST`, read, write }, ...series(first + 1, `${prefix}ADR`) };
 }
 
-/** Bit 7 is reserved here. */
-export function instructionCacheSprs(prefix: string): SprTable {
-  return cacheSprs(IC_CST, prefix, (value) => SHARED_COMMANDS[2 * field(value, 4, 6)]);
+/** Tables 7-4 and 7-5. */
+function readInstructionCache(cpu: Cpu): number {
+  const selector = cpu.spr(IC_CST + 1);
+  const { line, tag, lru } = instructionLines(cpu).select(selector);
+  if (selector & READS_DATA) return line?.words[field(selector, 28, 29)] ?? 0;
+  return tag | (line ? bit(22) : 0) | (line?.locked ? bit(23) : 0) | (lru * bit(24));
 }
 
-export const DATA_CACHE_SPRS = cacheSprs(DC_CST, 'DC_', (value) => DATA_COMMANDS[field(value, 4, 7)]);
+/** Tables 7-9 to 7-11. */
+function readDataCache(cpu: Cpu): number {
+  const [lines, selector] = [dataLines(cpu), cpu.spr(DC_CST + 1)];
+  if (selector & READS_DATA) return lines.copybackBuffer[field(selector, 23, 27)] ?? 0;
+  const { line, tag, lru } = lines.select(selector);
+  const state = line ? (line.locked ? bit(23) : 0) | (lines.isModified(line) ? bit(25) : 0) | bit(26) : 0;
+  return tag | state | (lru * bit(24));
+}
+
+export const CACHE_SPRS: SprTable = {
+  ...controlSprs(IC_CST, 'IC_', lineCommands(instructionLines, CST.CCER1)),
+  [IC_CST + 2]: { name: 'IC_DAT', read: readInstructionCache, write() {} },
+  ...controlSprs(DC_CST, 'DC_', DATA_COMMANDS),
+  [DC_CST + 2]: { name: 'DC_DAT', read: readDataCache, write() {} },
+};
+
+/** Its summary gives no layout for a tag. */
+export const MPC505_CACHE_SPRS: SprTable = {
+  ...controlSprs(IC_CST, 'IC', {
+    ...SWITCHES,
+    0b0110: (cpu) => cpu.warn('locking a cache line (ICCST) is not modelled'),
+  }),
+  ...series(IC_CST + 2, 'ICDAT', UNMODELLED),
+};
 
 export function enableCaches(cpu: Cpu): void {
-  for (const number of [IC_CST, DC_CST]) cpu.setSpr(number, ENABLED);
+  for (const number of [IC_CST, DC_CST]) cpu.setSpr(number, CST.ENABLED);
 }
 
 export function isDataCacheEnabled(cpu: Cpu): boolean {
-  return (cpu.spr(DC_CST) & ENABLED) !== 0;
+  return (cpu.spr(DC_CST) & CST.ENABLED) !== 0;
 }

@@ -56,6 +56,7 @@ interface Suspect {
 export class DevelopmentSupport implements Monitor {
   private watches: Watch[] = [];
   private suspect?: Suspect;
+  private isFrozen = false;
 
   constructor(private readonly cpu: Cpu) {}
 
@@ -73,8 +74,14 @@ export class DevelopmentSupport implements Monitor {
     const { cpu, suspect } = this;
     const cause = ICR_BITS[exception];
     if (cause !== undefined) cpu.setSpr(ICR, cpu.spr(ICR) | bit(cause));
+    if (cause !== undefined && cpu.spr(DER) & bit(cause)) this.freeze(true);
     this.suspect = undefined;
     if (suspect && exception === 'system call') this.retire(suspect);
+  }
+
+  /** A monitor program ends the freeze by reading ICR before its `rfi` (44.4.1). */
+  handlerLeft(): void {
+    if (this.isFrozen && !(this.cpu.spr(ICR) & this.cpu.spr(DER))) this.freeze(false);
   }
 
   /** Watches the addresses at which something could count or break. Must follow every change of the programming. */
@@ -101,6 +108,11 @@ export class DevelopmentSupport implements Monitor {
       ...cycles.map((range): Watch => ({ ...range, accesses: [Access.load, Access.store], onHit, onTransfer })),
     ];
     for (const watch of this.watches) cpu.memory.addWatch(watch);
+  }
+
+  private freeze(frozen: boolean): void {
+    this.isFrozen = frozen;
+    this.cpu.chip.freeze?.(frozen);
   }
 
   private get isMasked(): boolean {

@@ -104,13 +104,12 @@ describe('registers', () => {
     expect([r[3], r[4] >>> 16, r[5], warnings()]).toEqual([0x00500000, 0xfa20, 0xe0000000, []]);
   });
 
-  test.each([
-    { code: 'mfspr r3, 562; mfspr r3, 562', warning: /IC_DAT.*pc 0x00004000/ },
-    { code: 'mtspr 638, r30', warning: /IMMR/ },
-    { code: 'lwz r3, 0x104(r31); stw r3, 0x104(r31)', warning: /read of SIU OR0.*pc 0x00004000/ },
-  ])('$code warns once', ({ code, warning }) => {
-    expect(rig(code).run().warnings()).toEqual([expect.stringMatching(warning)]);
-  });
+  test.each([{ code: 'lwz r3, 0x140(r31); stw r3, 0x140(r31)', warning: /read of SIU offset 0x140.*pc 0x00004000/ }])(
+    '$code warns once',
+    ({ code, warning }) => {
+      expect(rig(code).run().warnings()).toEqual([expect.stringMatching(warning)]);
+    },
+  );
 });
 
 describe('what the public vectors leave out', () => {

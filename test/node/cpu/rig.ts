@@ -15,6 +15,10 @@ export const RAM_BYTES = 0x100000;
 export const DEVICE = 0xe0000000;
 /** Ticks, at 50 MHz. */
 export const CYCLE = 200;
+/** Each stores a value in a register of the SIU, through r3. */
+export const [put16, put32] = ['sth', 'stw'].map(
+  (store) => (offset, value) => `set r3, ${value}; ${store} r3, ${offset}(r31)`,
+);
 export const VECTORS = [0x200, 0x500, 0x600, 0x700, 0x900, 0xc00, 0x1000];
 
 /** The program starts with r30 at DEVICE, r31 at IMMR and MSR[ME] set. It and each handler end in `b .`. */
@@ -28,7 +32,8 @@ export function rig(source, { handlers = {}, device = undefined, hertz = 50e6, p
   const warn = (topic, message) => warnings.set(topic, warnings.get(topic) ?? message);
   const cpu = new Cpu({ core: MPC850, bus, clock: new CoreClock(hertz, powerOn), instructions, warn });
   const slices = new Slices(cpu, partition);
-  const siu = new Siu(cpu);
+  const resets = [];
+  const siu = new Siu(cpu, { resetBoard: (cause) => resets.push({ cause, cycle: cpu.clock.cycles }) });
   bus.map({ name: 'SIU', base: IMMR_BASE, to: SIU_BYTES, device: siu });
   if (device) bus.map({ name: 'probe', base: DEVICE, to: 0x100, device: device({ partition, cpu, siu }) });
   for (const vector of [...VECTORS, ...Object.keys(handlers).map(Number)]) {
@@ -40,7 +45,7 @@ export function rig(source, { handlers = {}, device = undefined, hertz = 50e6, p
   cpu.setMsr(0x1000);
   cpu.registers.set([DEVICE, IMMR_BASE], 30);
   return {
-    ...{ partition, ram, cpu, slices, siu, instructions, r: cpu.registers },
+    ...{ partition, ram, cpu, slices, siu, resets, instructions, r: cpu.registers },
     warnings: () => [...warnings.values()],
     run(duration = MILLISECOND) {
       partition.advanceTo(partition.now + duration);

@@ -76,10 +76,16 @@ describe('keys', () => {
   });
 });
 
-test.each([
-  { offset: 0x284, value: 0x00500000, field: 'PLPRCR[MF]' },
-  { offset: 0x284, value: 0x00004300, field: 'PLPRCR[LPM]' },
-  { offset: 0x280, value: 0x00200000, field: 'SCCR[TBS]' },
-])('changing $field warns', ({ offset, value, field }) => {
-  expect(rig(`set r3, ${value}; stw r3, ${offset}(r31)`).run().warnings()).toEqual([expect.stringContaining(field)]);
+test.each([0x240, 0x244, 0x280, 0x284, 0x288])('the register at %d has a key too', (offset) => {
+  expect(rig(`lwz r3, ${offset + 0x100}(r31); sth r3, ${offset}(r31)`).run().cpu.pc).toBe(0x200);
+});
+
+test('SIUMCR[DLK] locks bits 8 to 15', () => {
+  const { siu } = rig('set r3, 0x00610000; stw r3, 0(r31); li r3, 0x40; stw r3, 0(r31)').run();
+  expect(siu.read(0, 4)).toBe(0x00610040);
+});
+
+test('IMMR moves the registers, and keeps its lower half', () => {
+  const { r, cpu } = rig('lis r4, 0xff00; mtspr 638, r4; mfspr r5, 638; lwz r6, 0x1c(r4); lwz r7, 0x1c(r31)').run();
+  expect([r[5], r[6], cpu.pc, cpu.spr(19)]).toEqual([0xff002101, 0x3c000000, 0x200, 0xfa20001c]);
 });

@@ -40,7 +40,7 @@ test.each([
   [node('board: traffic, ^mhz: 50'), 'has no processor'],
   [node('board: mpc850, firmware: a.elf, args: ^0x10'), 'in quotes'],
   [node('board: traffic, ^board: traffic'), 'duplicate key "board"'],
-  ...['rom', 'cpu', 'cores'].map((key) => [node(`board: traffic, ^${key}: 1`), 'not built yet']),
+  ...['cpu', 'cores'].map((key) => [node(`board: traffic, ^${key}: 1`), 'not built yet']),
   [{ nodes: '{ ^gen: { board: mpc850 } }', links: undefined }, 'needs firmware'],
   [node('^<<: traffic'), 'takes a mapping'],
   [node('^<<: [{ id: 2 }, 5]'), 'takes a mapping'],
