@@ -5,6 +5,7 @@ import type { SerialSettings } from '../../proto/serial/port.js';
 import type { Register, RegisterBank } from '../../sim/registers.js';
 import type { Clock } from '../../sim/scheduler.js';
 import type { BoardContext } from '../board.js';
+import type { Ticks } from '../../sim/time.js';
 import type { Warn } from '../memory/device.js';
 import type { ApcTimer } from './atm/apc-timer.js';
 import { OrderedBuffers } from './buffers.js';
@@ -54,8 +55,16 @@ export interface Protocol extends TransmitProtocol, ReceiveProtocol {
   onModemChange?(): void;
   /** It uses neither ring, nor MRBLR. */
   readonly hasOwnDescriptors?: boolean;
+  /** A parameter that the transmitter polls as it does a descriptor. */
+  readonly polledParameter?: Parameter;
   /** SCCS. */
   readonly lineStatus?: number;
+}
+
+/** Joins a timer to a block that acts when it expires. The timers fill in one half, and that block the other. */
+export interface TimerOutput {
+  nextExpiry?: () => Ticks;
+  onChange?: () => void;
 }
 
 /** The parts of the CPM that every channel uses. */
@@ -75,6 +84,7 @@ export interface SharedParts {
   /** The system clock. */
   hertz: number;
   readonly RCCR: Register;
+  readonly timer2: TimerOutput;
   readonly retained: BoardContext['retained'];
   readonly serialConnector: (port: string) => Connector<SerialSettings>;
 }
@@ -211,7 +221,9 @@ export abstract class Channel {
   }
 
   facesLink(offset: number, isWrite: boolean): boolean {
-    return isWrite && this.hasDescriptorAt(offset - DUAL_PORT_RAM_OFFSET);
+    if (!isWrite) return false;
+    const isPolled = this.txProtocol?.polledParameter?.[0] === offset - this.layout.parameters;
+    return isPolled || this.hasDescriptorAt(offset - DUAL_PORT_RAM_OFFSET);
   }
 
   /** Whether the status field of a descriptor that the channel may use is at this offset in the dual-port RAM. */

@@ -107,6 +107,7 @@ export class Cpm implements BusDevice {
       sdma: this.sdma,
       ports: this.ports,
       RCCR: this.registers.RCCR,
+      timer2: {},
       retained: options.retained ?? ((_name, create) => create()),
     };
     this.shared = shared;

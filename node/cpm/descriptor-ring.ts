@@ -94,6 +94,24 @@ export class DescriptorRing {
     return (status & INTERRUPT) !== 0;
   }
 
+  /** Adds an error to a descriptor that has closed already. */
+  amend(descriptor: number, format: StatusFormat, error: number): void {
+    const status = this.ram.read(descriptor, 2);
+    this.ram.write(descriptor, 2, (status & format.continuous ? status & ~OWNED : status) | error);
+  }
+
+  /** The current descriptor and those after it, for as long as the CPM owns them and at most once round. */
+  *owned(): Generator<{ status: number; length: number; buffer: number }> {
+    const { ram } = this;
+    const seen = new Set<number>();
+    for (let at = withinRam(this.current); !seen.has(at); at = withinRam(this.after(at))) {
+      const status = ram.read(at, 2);
+      if (!(status & OWNED)) return;
+      seen.add(at);
+      yield { status, length: ram.read(at + LENGTH_OFFSET, 2), buffer: ram.read(at + BUFFER_OFFSET, 4) };
+    }
+  }
+
   /** Whether one of the ring's descriptors starts at this offset in the dual-port RAM. */
   hasDescriptorAt(offset: number): boolean {
     const first = withinRam(this.parameters.get(this.base));
@@ -105,6 +123,10 @@ export class DescriptorRing {
   }
 
   private get next(): number {
-    return this.status & WRAP ? this.parameters.get(this.base) : this.current + DESCRIPTOR_BYTES;
+    return this.after(this.current);
+  }
+
+  private after(descriptor: number): number {
+    return this.ram.read(descriptor, 2) & WRAP ? this.parameters.get(this.base) : descriptor + DESCRIPTOR_BYTES;
   }
 }

@@ -9,7 +9,7 @@ export const SCC2: ChannelLayout = {
   parameters: 0x3d00,
   events: { offset: 0xa30, size: 2, source: Source.scc2 },
   route: { register: 'SICR', firstBit: 17 },
-  modemPins: { RTS: 14, CTS: 9, CD: 8 },
+  modemPins: { RTS: 'PC14', CTS: 'PC9', CD: 'PC8' },
 };
 
 export const SCC3: ChannelLayout = {
@@ -19,7 +19,7 @@ export const SCC3: ChannelLayout = {
   parameters: 0x3e00,
   events: { offset: 0xa50, size: 2, source: Source.scc3 },
   route: { register: 'SICR', firstBit: 9 },
-  modemPins: { RTS: 13, CTS: 5, CD: 4 },
+  modemPins: { RTS: 'PC13', CTS: 'PC5', CD: 'PC4' },
 };
 
 export const SMC1: ChannelLayout = {

@@ -2,11 +2,12 @@
 // signals (manual, 21.4.4).
 import { type Burst, durationOf, MARK } from '../../proto/serial/burst.js';
 import { SerialPort } from '../../proto/serial/port.js';
-import { bit } from '../../sim/registers.js';
 import { NEVER, type Ticks } from '../../sim/time.js';
 import type { ChannelLayout, SharedParts } from './channel.js';
 import type { Side } from './clocks.js';
 import { type Coding, Encoding, recoded, recovered, sampled } from './line-coding.js';
+import { type Announcement, Overlaps } from './overlaps.js';
+import type { Pin, PinName } from './ports.js';
 
 export const DIAGNOSTIC = { loopback: 1, echo: 2 };
 
@@ -36,10 +37,9 @@ export const PLAIN: Record<Side, SideFormat> = {
   tx: { clocksPerBit: 1, coding: Encoding.nrz },
 };
 
-/** The numbers of an SCC's pins in port C. */
-export type ModemPins = Record<'RTS' | 'CTS' | 'CD', number>;
+type ModemSignal = 'RTS' | 'CTS' | 'CD';
+export type ModemPins = Record<ModemSignal, PinName>;
 
-const PORT_C = { PCDIR: 0x960, PCPAR: 0x962, PCSO: 0x964 };
 /** On a channel's own pins, the sideband's second byte is the sender's coding. */
 const CODING_SHIFT = 8;
 /** A receiver whose clock is faster than this many times the sender's sees only long runs, however much faster. */
@@ -54,10 +54,12 @@ export class Line {
   /** The byte that the far end was last known to repeat between bursts. */
   idle = MARK;
   /** The burst whose first bit has arrived, and not yet its last. */
-  private announced?: { burst: Burst; start: Ticks };
+  private announced?: Announcement;
+  private readonly overlaps = new Overlaps();
+  /** All three are active low. */
+  private readonly pins?: Record<ModemSignal, Pin>;
   private deafUntil = 0;
   private partnerDrivesRts = false;
-  private hadCarrier = true;
 
   constructor(
     private readonly shared: SharedParts,
@@ -69,6 +71,10 @@ export class Line {
       onBurstStart: (burst) => this.isMultiplexed || this.receiveStart(burst),
       onSignalChange: () => this.onSignalChange(),
     });
+    const { modemPins } = layout;
+    const pin = (signal: ModemSignal): Pin => shared.ports.pin(modemPins![signal]);
+    if (modemPins) this.pins = { RTS: pin('RTS'), CTS: pin('CTS'), CD: pin('CD') };
+    if (this.port.isPlugged) this.driveModemPins();
   }
 
   get isMultiplexed(): boolean {
@@ -80,16 +86,12 @@ export class Line {
     return this.port.isPlugged || this.isLoopedBack || this.isMultiplexed;
   }
 
-  /** CTS. Where port C routes it, it is asserted while the link has a partner. */
   get clearToSend(): boolean {
-    return this.port.hasPartner || this.diagnostic !== 0 || !this.takesInput('CTS');
+    return !this.isNegated('CTS') || this.diagnostic !== 0;
   }
 
-  /** CD. Where port C routes it, it is the partner's RTS, or its presence if it has never asserted RTS. */
   get carrierDetect(): boolean {
-    const { port } = this;
-    const asserted = this.partnerDrivesRts ? port.partnerRequestsToSend : port.hasPartner;
-    return asserted || this.isLoopedBack || !this.takesInput('CD');
+    return !this.isNegated('CD') || this.isLoopedBack;
   }
 
   /** When the burst that is now arriving began, and when it should end. Undefined if none was announced. */
@@ -114,9 +116,11 @@ export class Line {
 
   /** RTS, which reaches the partner only if port C routes it. */
   requestToSend(asserted: boolean): void {
-    const pin = this.layout.modemPins?.RTS;
-    if (pin === undefined || !this.port.isPlugged) return;
-    this.port.requestToSend(asserted && this.portC('PCPAR', pin) && !this.portC('PCDIR', pin));
+    const pin = this.pins?.RTS;
+    if (!pin || !this.port.isPlugged) return;
+    const isRouted = pin.isDedicated && pin.direction === 0;
+    if (isRouted) pin.drive(!asserted);
+    this.port.requestToSend(asserted && isRouted);
   }
 
   /** Its first bit leaves now. This tells the far end that the line is no longer idle. */
@@ -146,7 +150,6 @@ export class Line {
 
   /** A burst as a synchronous receiver's own clock finds it. Undefined while that clock stands still. */
   resampled(burst: Burst): Burst | undefined {
-    if (this.isMultiplexed) return burst;
     const bitTicks = this.bitTicks('rx');
     if (bitTicks === NEVER) return undefined;
     const ratio = Math.min(burst.bitTicks / bitTicks, MOST_SAMPLES_PER_BIT);
@@ -164,14 +167,18 @@ export class Line {
     return (this.diagnostic & DIAGNOSTIC.echo) !== 0;
   }
 
-  private takesInput(signal: 'CTS' | 'CD'): boolean {
-    const pin = this.layout.modemPins?.[signal];
-    if (pin === undefined || !this.portC('PCSO', pin)) return false;
-    return !this.portC('PCPAR', pin) && !this.portC('PCDIR', pin) && !this.isMultiplexed;
+  /** A signal that port C does not route to the SCC counts as asserted. */
+  private isNegated(signal: 'CTS' | 'CD'): boolean {
+    const pin = this.pins?.[signal];
+    return pin !== undefined && pin.isHigh && pin.isSpecialInput && !this.isMultiplexed;
   }
 
-  private portC(register: keyof typeof PORT_C, pin: number): boolean {
-    return (this.shared.bank.read(PORT_C[register], 2)! & bit(pin, 16)) !== 0;
+  /** CTS is the partner's presence. CD is its RTS, or its presence if it has never asserted RTS. */
+  private driveModemPins(): void {
+    const { hasPartner, partnerRequestsToSend } = this.port;
+    this.partnerDrivesRts = hasPartner && (this.partnerDrivesRts || partnerRequestsToSend);
+    this.pins?.CTS.drive(!hasPartner);
+    this.pins?.CD.drive(!(this.partnerDrivesRts ? partnerRequestsToSend : hasPartner));
   }
 
   private coded(burst: Burst): Burst {
@@ -191,7 +198,9 @@ export class Line {
   }
 
   private noteStart(burst: Burst): void {
-    this.announced = { burst, start: this.shared.clock.now };
+    const announcement = { burst, start: this.shared.clock.now };
+    if (this.arriving) this.overlaps.add(this.announced!, announcement);
+    this.announced = announcement;
     this.idle = burst.idle;
     this.client.onBurstStart(burst);
   }
@@ -203,26 +212,26 @@ export class Line {
     this.idle = burst.idle;
     if (!hasCarrier || missed >= burst.bits.length) return;
     const sent = ((burst.sideband ?? 0) >>> CODING_SHIFT) & 0xff;
-    const heard = burst.bits.subarray(Math.max(0, missed));
+    const heard = this.overlaps.heard(burst, now).subarray(Math.max(0, missed));
     this.client.onBurst({ ...burst, bits: this.isMultiplexed ? heard : recoded(heard, sent, this.format.rx.coding) });
   }
 
   private onSignalChange(): void {
     const { port } = this;
-    this.partnerDrivesRts = port.hasPartner && (this.partnerDrivesRts || port.partnerRequestsToSend);
+    const hadCarrier = this.carrierDetect;
+    this.driveModemPins();
     const hasCarrier = this.carrierDetect;
-    if (!this.isLoopedBack && (!port.hasPartner || !hasCarrier)) this.cutOff();
-    if (hasCarrier && !this.hadCarrier) this.deafUntil = Math.max(this.deafUntil, this.shared.clock.now);
-    this.hadCarrier = hasCarrier;
+    if (!this.isLoopedBack && (!port.hasPartner || !hasCarrier)) this.cutOff(hadCarrier);
+    if (hasCarrier && !hadCarrier) this.deafUntil = Math.max(this.deafUntil, this.shared.clock.now);
     this.client.onModemChange();
   }
 
   /** The receiver gets as much of an announced burst as had arrived. */
-  private cutOff(): void {
+  private cutOff(hadCarrier: boolean): void {
     if (this.arriving) {
       const { burst, start } = this.announced!;
       const arrived = Math.floor((this.shared.clock.now - start) / burst.bitTicks);
-      this.deliver({ ...burst, bits: burst.bits.subarray(0, arrived), idle: MARK }, this.hadCarrier);
+      this.deliver({ ...burst, bits: burst.bits.subarray(0, arrived), idle: MARK }, hadCarrier);
     }
     this.idle = MARK;
   }

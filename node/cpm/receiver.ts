@@ -1,4 +1,5 @@
 // How a channel fills its receive buffers, by character or by frame. Its protocol decides what is received.
+import { NO_BYTES } from '../../sim/bytes.js';
 import { bit } from '../../sim/registers.js';
 import type { Buffers } from './buffers.js';
 import type { DescriptorRing, StatusFormat } from './descriptor-ring.js';
@@ -10,7 +11,7 @@ export const MRBLR: Parameter = [0x06, 2];
 /** L and F, in the descriptors of every protocol that has frames. */
 export const LAST = bit(4, 16);
 export const FIRST = bit(5, 16);
-const RXF = bit(12, 16);
+export const RXF = bit(12, 16);
 
 export interface ReceiveProtocol {
   readonly rxFormat: StatusFormat;
@@ -21,6 +22,8 @@ export class Receiver {
   private protocol?: ReceiveProtocol;
   /** Bytes in the current buffer. */
   private filled = 0;
+  /** Status bits that the current buffer gets whenever it closes. */
+  private marks = 0;
 
   constructor(
     private readonly sdma: Buffers,
@@ -43,13 +46,20 @@ export class Receiver {
   }
 
   initialise(): void {
-    this.filled = 0;
+    this.filled = this.marks = 0;
     this.ring.rewind();
   }
 
   /** A `report` closes the buffer. */
-  storeCharacter(format: StatusFormat, bytes: Uint8Array, report = 0): void {
-    if (this.append(bytes) && (report || this.room < bytes.length)) this.closeIfOpen(format, report);
+  markBuffer(marks: number): void {
+    this.marks = marks;
+  }
+
+  /** A `report` closes the buffer. False if the character was lost. */
+  storeCharacter(format: StatusFormat, bytes: Uint8Array, report = 0): boolean {
+    if (!this.append(bytes)) return false;
+    if (report !== 0 || this.room < bytes.length) this.closeIfOpen(format, report);
+    return true;
   }
 
   closeIfOpen(format: StatusFormat, report = 0): void {
@@ -61,18 +71,34 @@ export class Receiver {
    * no data if the one before was filled exactly (21.3). False if the frame was lost.
    */
   storeFrame(format: StatusFormat, bytes: Uint8Array, frameLength: number, report: number): boolean {
+    this.beginFrame();
+    const isStored = this.continueFrame(format, bytes) && this.endFrame(format, report, frameLength);
+    if (isStored) this.events.raise(RXF);
+    return isStored;
+  }
+
+  beginFrame(): void {
     this.filled = 0;
-    for (let stored = 0, first = FIRST; ; first = 0) {
+    this.marks = FIRST;
+  }
+
+  /** False if the buffers ran out. */
+  continueFrame(format: StatusFormat, bytes: Uint8Array): boolean {
+    for (let stored = 0; stored < bytes.length;) {
       const part = bytes.subarray(stored, stored + this.room);
       if (!this.append(part)) return false;
       stored += part.length;
-      if (this.room > 0) {
-        this.close(format, first | LAST | report, frameLength);
-        this.events.raise(RXF);
-        return true;
-      }
-      this.closeIfOpen(format, first);
+      if (this.room === 0) this.closeIfOpen(format);
     }
+    return true;
+  }
+
+  /** Without `frameLength`, the last buffer has its own length and event like any other. False if there is none. */
+  endFrame(format: StatusFormat, report: number, frameLength?: number): boolean {
+    if (!this.append(NO_BYTES)) return false;
+    const asksForEvent = this.close(format, LAST | report, frameLength ?? this.filled);
+    if (asksForEvent && frameLength === undefined) this.events.raise(RX);
+    return true;
   }
 
   /** Whether the current buffer holds data. */
@@ -97,8 +123,9 @@ export class Receiver {
 
   /** Returns whether the descriptor asks for an event. */
   close(format: StatusFormat, report: number, length: number): boolean {
-    this.filled = 0;
+    const { marks } = this;
+    this.filled = this.marks = 0;
     this.ring.length = length;
-    return this.ring.close(format, report);
+    return this.ring.close(format, marks | report);
   }
 }

@@ -5,12 +5,17 @@ import { SerialAtm } from './atm/serial-atm.js';
 import { Channel, type ChannelLayout, type Mode, Opcode, type Protocol, type SharedParts } from './channel.js';
 import type { Side } from './clocks.js';
 import { addToHashTable } from './ethernet-filter.js';
-import { INVERTED, isReserved } from './line-coding.js';
-import type { SideFormat } from './line.js';
+import { AsyncHdlc } from './hdlc/async-hdlc.js';
+import { LOCALTALK_POSTAMBLE_BITS, SccHdlc } from './hdlc/scc-hdlc.js';
+import { HighSpeedIrda } from './irda/high-speed.js';
+import { Infrared } from './irda/infrared.js';
+import { Encoding, INVERTED, isReserved } from './line-coding.js';
+import { DIAGNOSTIC, type SideFormat } from './line.js';
 import { MRBLR } from './receiver.js';
 import { type EthernetAttachment, SccEthernet } from './scc-ethernet.js';
 import { SccBisync } from './synchronous/scc-bisync.js';
 import { SccTransparent } from './synchronous/scc-transparent.js';
+import { SccUart } from './uart/scc-uart.js';
 
 const ENR = bit(26);
 const ENT = bit(27);
@@ -44,10 +49,17 @@ const PROTOCOLS: Record<string, ((scc: Scc) => Protocol) | undefined> = {
   BISYNC: (scc) => new SccBisync(scc),
   transparent: (scc) => new SccTransparent(scc),
   ATM: (scc) => scc.atm,
+  HDLC: (scc) => new SccHdlc(scc),
+  AppleTalk: (scc) => new SccHdlc(scc, LOCALTALK_POSTAMBLE_BITS),
+  UART: (scc) => new SccUart(scc),
+  'asynchronous HDLC': (scc) => new AsyncHdlc(scc),
+  'high-speed IrDA': (scc) => new HighSpeedIrda(scc, scc.infrared!),
 };
 
 export class Scc extends Channel {
   readonly registers: Record<'GSMR_L' | 'GSMR_H' | 'PSMR' | 'TODR' | 'DSR' | 'SCCS', Register>;
+  /** Only SCC2 has one. */
+  readonly infrared?: Infrared;
   /** By the mode's name. */
   private readonly protocols: Record<string, Protocol | undefined>;
   private serialAtm?: SerialAtm;
@@ -66,6 +78,7 @@ export class Scc extends Channel {
       },
       layout.offset,
     );
+    if (layout.name === 'SCC2') this.infrared = new Infrared(this);
     this.protocols = { Ethernet: new SccEthernet(this, this.registers, ethernet) };
   }
 
@@ -106,12 +119,10 @@ export class Scc extends Channel {
   }
 
   override configure(): void {
-    const format = (this.line.format = { rx: this.formatOf('rx'), tx: this.formatOf('tx') });
+    this.line.format = { rx: this.formatOf('rx'), tx: this.formatOf('tx') };
     super.configure();
     if (!this.transmitter.isBusy) this.showSending(false);
-    if (this.isEnabled && (isReserved(format.rx.coding) || isReserved(format.tx.coding))) {
-      this.warn('GSMR_L[RENC] or [TENC] has a reserved value, which is taken as NRZ');
-    }
+    if (this.isEnabled) this.warnOfMistakes();
   }
 
   override command(opcode: Opcode, cpcr = 0): boolean {
@@ -135,7 +146,7 @@ export class Scc extends Channel {
     return {
       ...this.modeOf('tx'),
       receiving: this.modeOf('rx'),
-      diagnostic: field(GSMR_L.value, 24, 25),
+      diagnostic: field(GSMR_L.value, 24, 25) | (this.infrared?.isLoopedBack ? DIAGNOSTIC.loopback : 0),
       transmit: GSMR_L.has(ENT),
       receive: GSMR_L.has(ENR),
     };
@@ -143,10 +154,24 @@ export class Scc extends Channel {
 
   protected clearRegisters(): void {
     for (const register of Object.values(this.registers)) register.value = register.spec.reset ?? 0;
+    this.infrared?.reset();
   }
 
   private get isEnabled(): boolean {
     return this.registers.GSMR_L.has(ENT | ENR);
+  }
+
+  private warnOfMistakes(): void {
+    const { rx, tx } = this.line.format;
+    if (isReserved(rx.coding) || isReserved(tx.coding)) {
+      this.warn('GSMR_L[RENC] or [TENC] has a reserved value, which is taken as NRZ');
+    }
+    const speed = this.infrared?.speed;
+    if (speed && speed.mode !== this.modeNameOf('tx')) {
+      this.warn(`IrDA at ${speed.name} speed (IRMODE[MOD]) does not work with ${this.modeNameOf('tx')} mode`);
+    } else if (speed?.name === 'middle' && field(this.registers.GSMR_L.value, 18, 20) !== Number(Encoding.nrzi)) {
+      this.warn('IrDA at middle speed needs GSMR_L[RENC] = NRZI, and is run as if it were');
+    }
   }
 
   private modeOf(side: Side): Pick<Mode, 'name' | 'protocol'> {
@@ -157,6 +182,7 @@ export class Scc extends Channel {
 
   private modeNameOf(side: Side): string {
     const isTransparent = (each: Side): boolean => this.registers.GSMR_H.has(SIDES[each].transparent);
+    if (isTransparent(side) && this.infrared?.speed?.name === 'high') return 'high-speed IrDA';
     if (isTransparent('rx') && isTransparent('tx') && this.parameters.get(MRBLR) === 0) return 'ATM';
     if (isTransparent(side)) return 'transparent';
     return MODE_NAMES[field(this.registers.GSMR_L.value, 28, 31)] ?? 'reserved';
@@ -165,9 +191,10 @@ export class Scc extends Channel {
   private formatOf(side: Side): SideFormat {
     const { value } = this.registers.GSMR_L;
     const { invert, clockRate, encoding } = SIDES[side];
-    return {
+    const wired = {
       clocksPerBit: CLOCKS_PER_BIT[field(value, clockRate, clockRate + 1)],
       coding: field(value, encoding, encoding + 2) | (value & invert ? INVERTED : 0),
     };
+    return this.infrared?.formatFor(wired) ?? wired;
   }
 }

@@ -1,4 +1,6 @@
-// An SMC in UART mode (manual, 30.3). The far end always has the same speed and format, so no character is damaged.
+// An SMC in UART mode (manual, 30.3), on a serial link or with a console. The console always has the SMC's own speed
+// and format, so it deals in whole characters.
+import type { Burst } from '../../proto/serial/burst.js';
 import { Queue } from '../../sim/queue.js';
 import { bit, field, type Register } from '../../sim/registers.js';
 import type { Alarm } from '../../sim/scheduler.js';
@@ -6,13 +8,17 @@ import type { Ticks } from '../../sim/time.js';
 import { type Channel, Opcode, type Protocol } from './channel.js';
 import type { StatusFormat } from './descriptor-ring.js';
 import type { Parameter } from './dual-port-ram.js';
+import { ReceiveFifo } from './receive-fifo.js';
+import { characterBits, hasParityError, lowBits, Parity } from './uart/character.js';
+import { type Character, type CharacterFormat, CharacterSampler, type SamplerClient } from './uart/sampler.js';
+import { BufferCursor, CharacterSender } from './uart/sender.js';
 
 const MAX_IDL: Parameter = [0x28, 2];
 const BRKLN: Parameter = [0x2c, 2];
 const BRKEC: Parameter = [0x2e, 2];
 const BRKCR: Parameter = [0x30, 2];
 
-const SMCMR = { SL: bit(5, 16), PEN: bit(6, 16), LOOPBACK: bit(13, 16), ECHO: bit(12, 16) };
+const SMCMR = { SL: bit(5, 16), PEN: bit(6, 16), PM: bit(7, 16), LOOPBACK: bit(13, 16), ECHO: bit(12, 16) };
 const SMCE = { BRKE: bit(1, 8), BRK: bit(3, 8) };
 const CM = bit(6, 16);
 const TXBD = { P: bit(7, 16) };
@@ -21,27 +27,30 @@ const RX_ERRORS = RXBD.BR | RXBD.FR | RXBD.PR | RXBD.OV;
 
 const CLOCKS_PER_BIT = 16;
 const MIN_DATA_BITS = 5;
+const FIFO_CHARACTERS = 2;
+/** Table B-1. */
+const MOST_BITS_PER_SECOND = 220e3;
 
 /** What fills one character time on the line: a character, or all zeros, or all ones. */
 type LineSymbol = number;
 const BREAK: LineSymbol = -1;
 const IDLE: LineSymbol = -2;
 
-export class SmcUart implements Protocol {
+export class SmcUart implements Protocol, SamplerClient {
   readonly txFormat: StatusFormat = { reported: 0, continuous: CM, errors: 0 };
   readonly rxFormat: StatusFormat = { reported: RXBD.ID | RX_ERRORS, continuous: CM, errors: RX_ERRORS };
+  readonly isAsynchronous = true;
 
-  /** TBPTR, once the transmitter has started on that descriptor. */
-  private descriptorInHand?: number;
-  private bytesSent = 0;
+  private readonly sender: CharacterSender;
+  private readonly cursor: BufferCursor;
   /** What is left of a break and the idle character that ends it. */
   private breakSymbolsLeft = 0;
-  private readonly symbolLeaves: Alarm;
 
-  private readonly incoming = new Queue<LineSymbol>();
-  private breakLength = 0;
-  private readonly symbolArrives: Alarm;
-  private readonly idleTimeout: Alarm;
+  private readonly sampler: CharacterSampler;
+  private readonly fifo: ReceiveFifo;
+  private readonly typed = new Queue<number>();
+  private readonly typedArrives: Alarm;
+  private readonly typingPauses: Alarm;
 
   constructor(
     private readonly channel: Channel,
@@ -49,9 +58,12 @@ export class SmcUart implements Protocol {
     private readonly sendCharacter: (character: number) => void,
   ) {
     const { clock } = channel.shared;
-    this.symbolLeaves = clock.alarm(() => channel.transmitter.lineIsFree());
-    this.symbolArrives = clock.alarm(() => this.finishReceiving());
-    this.idleTimeout = clock.alarm(() => channel.receiver.closeIfOpen(this.rxFormat, RXBD.ID));
+    this.sender = new CharacterSender(channel);
+    this.cursor = new BufferCursor(channel.transmitter);
+    this.typedArrives = clock.alarm(() => this.receiveTyped());
+    this.typingPauses = clock.alarm(() => this.onIdleTimeout());
+    this.sampler = new CharacterSampler(clock, channel.line, this);
+    this.fifo = new ReceiveFifo(channel, MOST_BITS_PER_SECOND);
   }
 
   get pollInterval(): Ticks {
@@ -62,11 +74,20 @@ export class SmcUart implements Protocol {
     return this.breakSymbolsLeft > 0;
   }
 
-  /** Characters for the receive pin. They wait until the receiver runs, and then arrive at the line's speed. */
+  get characterFormat(): CharacterFormat {
+    const width = this.dataBits + Number(this.mode.has(SMCMR.PEN));
+    return { bitTicks: this.bitTicks, clocksPerBit: CLOCKS_PER_BIT, width, stopBits: this.stopBits };
+  }
+
+  get idleLimit(): number {
+    return this.channel.parameters.get(MAX_IDL);
+  }
+
+  /** Characters from the console. They wait until the receiver runs, and then arrive at the line's speed. */
   type(characters: Uint8Array): void {
     if (this.mode.has(SMCMR.LOOPBACK)) return;
-    for (const character of characters) this.incoming.push(character);
-    this.startReceiving();
+    for (const character of characters) this.typed.push(character);
+    this.awaitTyped();
   }
 
   onConfigured(): void {
@@ -74,10 +95,10 @@ export class SmcUart implements Protocol {
     if ((transmitter.isEnabled || receiver.isRunning(this)) && this.dataBits < MIN_DATA_BITS) {
       this.channel.warn(`SMCMR[CLEN] leaves fewer than ${MIN_DATA_BITS} data bits`);
     }
-    if (receiver.isRunning(this)) return this.startReceiving();
-    this.symbolArrives.cancel();
-    this.idleTimeout.cancel();
-    this.breakLength = 0;
+    this.sampler.run(receiver.isRunning(this));
+    if (receiver.isRunning(this)) return this.awaitTyped();
+    this.typedArrives.cancel();
+    this.typingPauses.cancel();
   }
 
   onCommand(opcode: Opcode): void {
@@ -88,107 +109,108 @@ export class SmcUart implements Protocol {
   }
 
   transmit(): void {
-    this.symbolLeaves.after(this.characterTime);
+    const { sender, mode, dataBits } = this;
     const symbol = this.nextSymbol();
-    if (this.mode.has(SMCMR.LOOPBACK)) this.loopBack(symbol);
-    else if (symbol >= 0 && !this.mode.has(SMCMR.ECHO)) this.sendCharacter(symbol);
+    if (symbol >= 0 && !mode.has(SMCMR.LOOPBACK | SMCMR.ECHO)) this.sendCharacter(symbol);
+    if (symbol === IDLE || !this.channel.line.isConnected) sender.pause(this.characterTime);
+    else if (symbol === BREAK) sender.send(new Uint8Array(this.characterLength), dataBits, this.bitTicks);
+    else sender.send(characterBits(symbol, dataBits, this.parity, this.stopBits), dataBits, this.bitTicks);
   }
 
   abortTransmit(): void {
     this.breakSymbolsLeft = 0;
-    this.forgetDescriptor();
+    this.cursor.forget();
   }
 
   checkDescriptor(): void {
-    if (this.descriptorInHand === undefined) return;
-    const { ring } = this.channel.transmitter;
-    if (!ring.isOwned || ring.current !== this.descriptorInHand) this.forgetDescriptor();
+    this.cursor.check();
   }
 
-  private forgetDescriptor(): void {
-    this.descriptorInHand = undefined;
-    this.bytesSent = 0;
+  onBurstStart(): void {
+    this.sampler.onBurstStart();
   }
 
-  private get characterBits(): number {
-    return field(this.mode.value, 1, 4, 16) + 1;
+  onBurst(burst: Burst): void {
+    this.sampler.onBurst(burst);
   }
 
-  private get dataBits(): number {
-    const stopBits = this.mode.has(SMCMR.SL) ? 2 : 1;
-    return Math.max(0, this.characterBits - 1 - Number(this.mode.has(SMCMR.PEN)) - stopBits);
+  onCharacter({ value, lacksStopBit }: Character): void {
+    const { status } = this.channel.line.port;
+    const damage = lacksStopBit ? RXBD.FR : hasParityError(value, this.dataBits, this.parity) ? RXBD.PR : 0;
+    const fits = this.mode.has(SMCMR.LOOPBACK) || this.fifo.accepts(this.characterLength, FIFO_CHARACTERS);
+    if (damage) status.invalidCharacters++;
+    if (!this.store(value, damage | (fits ? 0 : RXBD.OV))) status.dropped++;
   }
 
-  private get characterTime(): Ticks {
-    return Math.max(1, Math.round(this.channel.line.cycleTicks('tx') * CLOCKS_PER_BIT * this.characterBits));
-  }
-
-  private dataOf(character: number): number {
-    return character & ((1 << this.dataBits) - 1);
-  }
-
-  private nextSymbol(): LineSymbol {
-    if (this.breakSymbolsLeft > 0) return --this.breakSymbolsLeft > 0 ? BREAK : IDLE;
-    const { transmitter } = this.channel;
-    const { current, status, length } = transmitter.ring;
-    const needsPreamble = status & TXBD.P && this.descriptorInHand === undefined;
-    const symbol = needsPreamble || this.bytesSent >= length ? IDLE : this.fetchCharacter();
-    this.descriptorInHand = current;
-    // A descriptor closes as its last character starts, which leaves firmware time to follow on without a gap.
-    if (this.bytesSent >= length) {
-      this.forgetDescriptor();
-      transmitter.closeBuffer();
-    }
-    return symbol;
-  }
-
-  private fetchCharacter(): LineSymbol {
-    const bytes = this.channel.transmitter.fetch(this.bytesSent, this.dataBits > 8 ? 2 : 1);
-    if (!bytes) return IDLE;
-    this.bytesSent += bytes.length;
-    return this.dataOf(bytes.reduce((character, byte) => (character << 8) | byte));
-  }
-
-  private loopBack(symbol: LineSymbol): void {
-    if (!this.channel.receiver.isRunning(this)) return;
-    this.incoming.push(symbol);
-    this.startReceiving();
-  }
-
-  private startReceiving(): void {
-    if (this.symbolArrives.isSet || this.incoming.length === 0 || !this.channel.receiver.isRunning(this)) return;
-    if (this.incoming.peek() !== IDLE) this.idleTimeout.cancel();
-    this.symbolArrives.after(this.characterTime);
-  }
-
-  private finishReceiving(): void {
-    if (!this.channel.receiver.isRunning(this)) return;
-    const symbol = this.incoming.shift()!;
-    if (symbol === BREAK) this.continueBreak();
-    else if (this.breakLength > 0) this.endBreak();
-    if (symbol >= 0) this.receiveCharacter(this.dataOf(symbol));
-    this.startReceiving();
-  }
-
-  private receiveCharacter(character: number): void {
-    const { receiver, parameters } = this.channel;
-    if (this.mode.has(SMCMR.ECHO)) this.sendCharacter(character);
-    const bytes = this.dataBits > 8 ? Uint8Array.of(character >> 8, character) : Uint8Array.of(character);
-    receiver.storeCharacter(this.rxFormat, bytes);
-    const idleCharacters = parameters.get(MAX_IDL);
-    if (idleCharacters > 0) this.idleTimeout.after(idleCharacters * this.characterTime);
-  }
-
-  private continueBreak(): void {
-    if (this.breakLength++ > 0) return;
+  onBreakStart(): void {
     this.channel.parameters.increment(BRKEC);
     this.channel.receiver.closeIfOpen(this.rxFormat, RXBD.BR);
     this.channel.events.raise(SMCE.BRK);
   }
 
-  private endBreak(): void {
-    this.channel.parameters.set(BRKLN, this.breakLength);
-    this.breakLength = 0;
+  onBreakEnd(characters: number): void {
+    this.channel.parameters.set(BRKLN, characters);
     this.channel.events.raise(SMCE.BRKE);
+  }
+
+  onIdleTimeout(): void {
+    this.channel.receiver.closeIfOpen(this.rxFormat, RXBD.ID);
+  }
+
+  private get characterLength(): number {
+    return field(this.mode.value, 1, 4, 16) + 1;
+  }
+
+  private get stopBits(): number {
+    return this.mode.has(SMCMR.SL) ? 2 : 1;
+  }
+
+  private get dataBits(): number {
+    return Math.max(0, this.characterLength - 1 - Number(this.mode.has(SMCMR.PEN)) - this.stopBits);
+  }
+
+  private get parity(): Parity | undefined {
+    if (!this.mode.has(SMCMR.PEN)) return undefined;
+    return this.mode.has(SMCMR.PM) ? Parity.even : Parity.odd;
+  }
+
+  private get bitTicks(): number {
+    return this.channel.line.cycleTicks('tx') * CLOCKS_PER_BIT;
+  }
+
+  private get characterTime(): Ticks {
+    return Math.max(1, Math.round(this.bitTicks * this.characterLength));
+  }
+
+  private nextSymbol(): LineSymbol {
+    if (this.breakSymbolsLeft > 0) return --this.breakSymbolsLeft > 0 ? BREAK : IDLE;
+    const { cursor, dataBits } = this;
+    const needsPreamble = this.channel.transmitter.ring.status & TXBD.P && !cursor.hasStarted;
+    const character = needsPreamble ? undefined : cursor.take(dataBits > 8 ? 2 : 1);
+    cursor.start();
+    // A descriptor closes as its last character starts, which leaves firmware time to follow on without a gap.
+    if (cursor.isAtEnd) cursor.close();
+    return character === undefined ? IDLE : lowBits(character, dataBits);
+  }
+
+  private store(value: number, report: number): boolean {
+    const character = lowBits(value, this.dataBits);
+    const bytes = this.dataBits > 8 ? Uint8Array.of(character >> 8, character) : Uint8Array.of(character);
+    return this.channel.receiver.storeCharacter(this.rxFormat, bytes, report);
+  }
+
+  private awaitTyped(): void {
+    if (this.typedArrives.isSet || this.typed.length === 0 || !this.channel.receiver.isRunning(this)) return;
+    this.typingPauses.cancel();
+    this.typedArrives.after(this.characterTime);
+  }
+
+  private receiveTyped(): void {
+    if (!this.channel.receiver.isRunning(this)) return;
+    const character = lowBits(this.typed.shift()!, this.dataBits);
+    if (this.mode.has(SMCMR.ECHO)) this.sendCharacter(character);
+    this.store(character, 0);
+    if (this.idleLimit > 0) this.typingPauses.after(this.idleLimit * this.characterTime);
+    this.awaitTyped();
   }
 }

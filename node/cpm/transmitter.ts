@@ -11,6 +11,8 @@ export interface TransmitProtocol {
   readonly pollInterval: Ticks;
   /** Whether something waits that comes from no descriptor and is sent even when stopped, such as a break. */
   readonly hasOutOfSequence?: boolean;
+  /** Part of a buffer has been sent, whose rest a graceful stop waits for. */
+  readonly isInBuffer?: boolean;
   /** Sends the next character or frame. The protocol calls `lineIsFree` later and once, whatever happens meanwhile. */
   transmit(): void;
   /** Forgets the descriptor in hand. */
@@ -24,6 +26,8 @@ export class Transmitter {
   private protocol?: TransmitProtocol;
   private stopped = false;
   private stoppingGracefully = false;
+  /** A graceful stop came while the transmitter ran, so it goes on to the buffer's end. */
+  private finishesBuffer = false;
   private lineIsBusy = false;
   private readonly poll: Alarm;
 
@@ -81,7 +85,11 @@ export class Transmitter {
 
   /** Part of the current buffer. Undefined after a bus error. */
   fetch(start: number, length: number): Uint8Array | undefined {
-    return this.sdma.read(this.ring.buffer + start, length);
+    return this.fetchAt(this.ring.buffer + start, length);
+  }
+
+  fetchAt(address: number, length: number): Uint8Array | undefined {
+    return this.sdma.read(address, length);
   }
 
   closeBuffer(report = 0): void {
@@ -90,16 +98,18 @@ export class Transmitter {
 
   stop(): void {
     this.stopped = true;
+    this.finishesBuffer = false;
   }
 
   stopGracefully(): void {
+    this.finishesBuffer = (this.finishesBuffer || !this.stopped) && this.protocol?.isInBuffer === true;
     this.stopped = true;
-    this.stoppingGracefully = this.lineIsBusy;
-    if (!this.lineIsBusy) this.events.raise(GRA);
+    this.stoppingGracefully = this.lineIsBusy || this.finishesBuffer;
+    if (!this.stoppingGracefully) this.events.raise(GRA);
   }
 
   restart(): void {
-    this.stopped = this.stoppingGracefully = false;
+    this.stopped = this.stoppingGracefully = this.finishesBuffer = false;
     this.watch();
   }
 
@@ -112,7 +122,7 @@ export class Transmitter {
   private get canSend(): boolean {
     const { protocol } = this;
     if (!protocol || this.lineIsBusy || this.sdma.halted) return false;
-    const hasWork = protocol.hasOutOfSequence || (!this.stopped && this.ring.isOwned);
+    const hasWork = protocol.hasOutOfSequence || ((!this.stopped || this.finishesBuffer) && this.ring.isOwned);
     return hasWork && protocol.pollInterval !== NEVER;
   }
 }

@@ -3,7 +3,6 @@
 const BLOCKS: [first: number, last: number, name: string][] = [
   [0x910, 0x917, 'IDMA1 (IDSR1, IDMR1)'],
   [0x918, 0x91f, 'IDMA2 (IDSR2, IDMR2)'],
-  [0xa38, 0xa3b, 'IrDA (IRMODE, IRSIP)'],
 ];
 
 export function unmodelledNameAt(offset: number): string | undefined {

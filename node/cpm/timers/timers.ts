@@ -61,6 +61,10 @@ export class Timers implements Unit {
     TIMERS.forEach((layout, index) => this.addTimer(layout, this.counters[index]));
     for (const pin of this.inputs) pin.watch(() => this.configure());
     for (const pin of this.gates) pin.watch(() => this.followGate());
+    shared.timer2.nextExpiry = () => {
+      this.catchUp();
+      return this.counters[1].timeOf(this.since, 1);
+    };
   }
 
   configure(): void {
@@ -114,6 +118,7 @@ export class Timers implements Unit {
     this.alarm.at(Math.min(...this.counters.map((counter) => counter.nextInterrupt(this.since))));
     this.gateAlarm.cancel();
     this.shared.apcTimer.follow((nth) => this.counters[3].timeOf(this.since, nth));
+    this.shared.timer2.onChange?.();
   }
 
   private resetDisabled(previous: number): void {

@@ -117,8 +117,8 @@ test('only writes that can change what a channel does need their exact time', ()
 
 describe('what is not modelled', () => {
   test.each([
-    { offset: GSMR_L2, size: 4, value: 0x00000030, warning: 'SCC2: HDLC mode' },
-    { offset: GSMR_L2 + 0x20, size: 4, value: 0x00028034, warning: 'SCC3: UART mode' },
+    { offset: GSMR_L2, size: 4, value: 0x0000003a, warning: 'SCC2: QMC mode' },
+    { offset: GSMR_L2 + 0x20, size: 4, value: 0x00028033, warning: 'SCC3: reserved mode' },
     { offset: GSMR_L2, size: 4, value: 0x108800bc, warning: 'automatic echo' },
     { offset: PSMR2, size: 2, value: 0x000a, warning: 'PSMR[CRC]' },
     { offset: SMCMR1, size: 2, value: 0x0823, warning: 'SMCMR[CLEN]' },
