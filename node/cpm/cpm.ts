@@ -134,7 +134,7 @@ export class Cpm implements BusDevice {
     this.sdma.internalBase = internalBase;
     this.shared.hertz = system;
     this.shared.clocks.baudRateHertz = baudRate;
-    for (const unit of this.units) unit.configure?.();
+    this.configure();
   }
 
   /** Bytes typed at the console. */

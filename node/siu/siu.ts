@@ -21,7 +21,7 @@ import { type ResetConfiguration, resetConfiguration, resetStatus } from './rese
 import { TimeBaseControl } from './timebase-control.js';
 
 /** The SIU serves the offsets from IMMR below this one. */
-export const SIU_BYTES = 0x900;
+export const SIU_BYTES = 0x860;
 
 const SIUMCR = { DLK: bit(15), LOCKED_BY_DLK: 0x00ff0000 };
 /** Nothing answers here. Linux reads it to cause a checkstop, and so a reset. */

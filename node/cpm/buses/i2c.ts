@@ -77,7 +77,7 @@ export class I2c implements Unit {
 
   private get bitTicks(): number {
     const { I2MOD, I2BRG } = this.registers;
-    return ((32 >> field(I2MOD.value, 5, 6, 8)) * 2 * (I2BRG.value + 3) * SECOND) / this.shared.hertz;
+    return ((32 >> field(I2MOD.value, 5, 6, 8)) * 2 * (I2BRG.value + 3) * SECOND) / this.shared.clocks.baudRateHertz;
   }
 
   private setMode(): void {
@@ -112,7 +112,7 @@ export class I2c implements Unit {
     const { index, bitTicks } = transfer;
     const at = shared.clock.now;
     if (heard?.index === index && at - heard.at < CLOCKS_PER_BYTE * bitTicks) return heard.answer;
-    this.heard = { index, at, answer: this.slave.answer(transfer, isOwn, SECOND / shared.hertz) };
+    this.heard = { index, at, answer: this.slave.answer(transfer, isOwn, SECOND / shared.clocks.baudRateHertz) };
     return this.heard.answer;
   }
 

@@ -125,7 +125,7 @@ export class Spi implements Unit, Watcher {
 
   private get bitTicks(): number {
     const clocks = 4 * (field(this.SPMODE.value, 12, 15, 16) + 1) * (this.SPMODE.has(DIV16) ? 16 : 1);
-    return (clocks * SECOND) / this.shared.hertz;
+    return (clocks * SECOND) / this.shared.clocks.baudRateHertz;
   }
 
   private setMode(previous: number): void {
@@ -223,7 +223,7 @@ export class Spi implements Unit, Watcher {
     const number = sideband >>> NUMBER_SHIFT;
     if (sideband & MISO) return this.hearAnswer(number, bits);
     if (this.role !== 'slave' || !this.isSelected) return;
-    const overrun = outruns(bitTicks, SLAVE_CLOCKS_PER_BIT, SECOND / this.shared.hertz);
+    const overrun = outruns(bitTicks, SLAVE_CLOCKS_PER_BIT, SECOND / this.shared.clocks.baudRateHertz);
     const answer = bits.map((level) => this.shiftAsSlave(level, overrun));
     this.port.send(burstOn(MISO, number, answer, bitTicks));
   }

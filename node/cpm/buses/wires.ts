@@ -29,7 +29,7 @@ export function shiftIn(bits: Uint8Array, msbFirst: boolean): number {
   return bits.reduce((value, level, index) => value | (level << (msbFirst ? bits.length - 1 - index : index)), 0);
 }
 
-/** Whether a master's clock is faster than a slave can follow, which needs `clocksPerBit` of its system clock. */
+/** Whether a master's clock is faster than a slave can follow, which needs `clocksPerBit` of its BRGCLK. */
 export function outruns(bitTicks: number, clocksPerBit: number, cycleTicks: number): boolean {
   return Math.ceil(bitTicks) < Math.floor(clocksPerBit * cycleTicks);
 }

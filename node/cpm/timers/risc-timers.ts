@@ -1,7 +1,7 @@
 // The CP's table of sixteen timers, and the PWM that pairs of them make (manual, 18.7). They keep the core's time.
 import { bit, field } from '../../../sim/registers.js';
 import type { Alarm } from '../../../sim/scheduler.js';
-import { cyclesToTicks, type Ticks } from '../../../sim/time.js';
+import { SECOND } from '../../../sim/time.js';
 import type { SharedParts } from '../channel.js';
 import { type Parameter, ParameterRam } from '../dual-port-ram.js';
 import { Events } from '../events.js';
@@ -33,9 +33,8 @@ export class RiscTimers implements Unit {
   private readonly tick: Alarm;
   /** One bit for each timer that makes the high part of a waveform. */
   private modulating = 0;
-  private startedAt: Ticks = 0;
-  /** From the start to the next tick. */
-  private clocks = 0;
+  /** The time of the next tick. Not whole, so that rounding does not add up. */
+  private due = 0;
 
   constructor(private readonly shared: SharedParts) {
     this.parameters = new ParameterRam(shared.ram, PARAMETERS);
@@ -46,8 +45,7 @@ export class RiscTimers implements Unit {
   configure(): void {
     if (!this.shared.RCCR.has(TIME)) return this.tick.cancel();
     if (this.tick.isSet) return;
-    this.startedAt = this.shared.coreClock.now;
-    this.clocks = 0;
+    this.due = this.shared.coreClock.now;
     this.awaitTick();
   }
 
@@ -78,8 +76,8 @@ export class RiscTimers implements Unit {
 
   private awaitTick(): void {
     const { RCCR, hertz } = this.shared;
-    this.clocks += (field(RCCR.value, 2, 7, 16) + 1) * CLOCKS_PER_STEP;
-    this.tick.at(this.startedAt + cyclesToTicks(this.clocks, hertz));
+    this.due += ((field(RCCR.value, 2, 7, 16) + 1) * CLOCKS_PER_STEP * SECOND) / hertz;
+    this.tick.at(Math.ceil(this.due));
   }
 
   private scan(): void {

@@ -74,6 +74,13 @@ describe('as a master', () => {
     expect([master.bursts.spi.length, master.status(TXBD + 8), master.read8(SPIE)]).toEqual([21, 0xa200, BSY | RXB]);
   });
 
+  test('takes its clock from BRGCLK', () => {
+    const [master] = joined({}, {});
+    master.cpm.followSiu({ system: 25e6, baudRate: 6.25e6, internalBase: 0xfa200000 });
+    exchange(enable(master, MASTER), 0, [1]);
+    expect(master.bursts.spi[0].bitTicks).toBe(16 * 400);
+  });
+
   test('finds relocated parameters', () => {
     const master = new Station();
     master.write16(0x3dac, 0x1ec0);

@@ -143,6 +143,16 @@ describe('RISC timers', () => {
     expect([station.read16(R_TMV), station.read32(TM_CNT), station.read32(0x243c)]).toEqual([0x8000, 6, 0x00010001]);
   });
 
+  test('follow a change of the system clock, as the CPM timers do', () => {
+    const station = started();
+    station.write16(TMR1, 0x0002);
+    station.write16(TGCR, 0x0001);
+    station.run(4.5 * TICK);
+    station.cpm.followSiu({ system: 100e6, baudRate: 25e6, internalBase: 0xfa200000 });
+    station.run(1.5 * TICK);
+    expect([station.read32(TM_CNT), station.read16(TCN1)]).toEqual([5 + 4, (4.5 + 4 * 1.5) * 2048]);
+  });
+
   test('make a waveform on port B', () => {
     const station = started(0xa0080001, 0xc0090004);
     station.write32(PBDIR, pinB(19));

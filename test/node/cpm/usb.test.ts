@@ -219,7 +219,10 @@ test('random programming of SPI, I2C, USB and the timers neither throws nor hang
   const timers = [0x981, 0x991, 0x993, 0x995, 0x997, 0x99f, 0x9b3, 0x9f1];
   for (let round = 0; round < 10; round++) {
     const stations = pair();
-    for (const station of stations) (station.initialise(0x3c80, 1), station.initialise(0x3d80, 5));
+    for (const station of stations) {
+      station.initialise(0x3c80, 1);
+      station.initialise(0x3d80, 5);
+    }
     const bytes = () => pick([IN[1], OUT[1], DATA, [], [0xa0, 0, 1], [0x01, 0], [0x00, 1]]);
     const actions = [
       (at) => at.write8(pick([...registers, ...timers]), pick([0x81, 0x80, 0x03, 0x07, random.below(0x100)])),
@@ -229,7 +232,10 @@ test('random programming of SPI, I2C, USB and the timers neither throws nor hang
       (at) => at.run(random.below(20 * MICROSECOND)),
     ];
     for (let step = 0; step < 300; step++) pick(actions)(pick(stations));
-    for (const station of stations) (station.write16(CPCR, 0x8001), station.write16(0x980, 0));
+    for (const station of stations) {
+      station.write16(CPCR, 0x8001);
+      station.write16(0x980, 0);
+    }
     stations[0].run(MILLISECOND);
     expect(stations[0].clock.nextTime).toBe(NEVER);
   }
