@@ -1,5 +1,7 @@
 #include "cpm.h"
 
+#include "siu.h"
+
 #define SDCR (IMMR_BASE + 0x030)
 #define SDCR_NORMAL_PRIORITY 1
 
@@ -17,11 +19,9 @@
 #define CPCR (IMMR_BASE + 0x9C0)
 #define CPCR_RST BIT16(0)
 #define CPCR_INIT_RX_AND_TX 0x0000
+#define CPCR_OPCODE(opcode) ((opcode) << 8)
 #define CPCR_CH_NUM(number) ((number) << 4)
 #define CPCR_FLG BIT16(15)
-
-#define DUAL_PORT_RAM (IMMR_BASE + 0x2000)
-#define FCR_BIG_ENDIAN 0x10
 
 static uintptr_t next_free_descriptor;
 
@@ -42,6 +42,23 @@ void cpm_init(void)
 }
 
 void cpm_enable_interrupt(unsigned vector) { set32(CIMR, 1u << vector); }
+
+void cpm_command(unsigned ch_num, unsigned opcode) { run_command(CPCR_OPCODE(opcode) | CPCR_CH_NUM(ch_num)); }
+
+uintptr_t cpm_allocate(size_t bytes)
+{
+    uintptr_t start = (next_free_descriptor + bytes - 1) & -bytes;
+    next_free_descriptor = start + bytes;
+    return start;
+}
+
+void cpm_wait_for(unsigned vector)
+{
+    uint32_t enabled = read32(CIMR);
+    write32(CIMR, 1u << vector);
+    siu_wait_for(SIU_LEVEL(CPM_SIU_LEVEL));
+    write32(CIMR, enabled);
+}
 
 void cpm_acknowledge_interrupts(void)
 {

@@ -13,6 +13,9 @@ void cpm_acknowledge_interrupts(void);
 
 /* The rest is for the channels' drivers. */
 
+#define DUAL_PORT_RAM (IMMR_BASE + 0x2000)
+#define FCR_BIG_ENDIAN 0x10
+
 #define SICR (IMMR_BASE + 0xAEC)
 #define SIMODE (IMMR_BASE + 0xAE0)
 
@@ -47,6 +50,14 @@ struct cpm_ring {
 
 /* Lays out both rings, enters them in the parameter RAM and runs INIT RX AND TX PARAMETERS on channel `ch_num`. */
 void cpm_init_channel(unsigned ch_num, uintptr_t parameters, struct cpm_ring *rx, struct cpm_ring *tx);
+
+void cpm_command(unsigned ch_num, unsigned opcode);
+
+/* Takes a power of two of bytes from the dual-port RAM, aligned to their size. */
+uintptr_t cpm_allocate(size_t bytes);
+
+/* siu_wait_for, with this source alone of the CPM's. */
+void cpm_wait_for(unsigned vector);
 
 void cpm_enable_interrupt(unsigned vector);
 #define CPM_VECTOR_SMC1 0x04

@@ -12,7 +12,9 @@
 #define PCPAR (IMMR_BASE + 0x962)
 #define PCSO (IMMR_BASE + 0x964)
 #define PC_RENA_AND_CLSN (BIT16(8) | BIT16(9))
-#define PC_TENA BIT16(14)
+#define PBDIR (IMMR_BASE + 0xAB8)
+#define PBPAR (IMMR_BASE + 0xABC)
+#define PB_TENA BIT32(18) /* its other pin, PC14, is IDMA2's request */
 
 #define SICR_SCC2_ROUTE 0x0000FF00u
 #define SICR_SCC2_CLK1_CLK2 0x00002500u /* for the receiver and the transmitter */
@@ -67,7 +69,8 @@ static void route_pins(void)
     clear16(PADIR, PA_DATA_AND_CLOCKS);
     clear16(PAODR, PA_DATA_AND_CLOCKS);
     clear16(PCPAR, PC_RENA_AND_CLSN);
-    clear16(PCDIR, PC_RENA_AND_CLSN | PC_TENA);
+    clear16(PCDIR, PC_RENA_AND_CLSN);
+    set32(PBDIR, PB_TENA);
     set16(PCSO, PC_RENA_AND_CLSN);
     write32(SICR, (read32(SICR) & ~SICR_SCC2_ROUTE) | SICR_SCC2_CLK1_CLK2);
 }
@@ -101,7 +104,7 @@ void ethernet_init(const uint8_t address[ETHERNET_ADDRESS_BYTES])
     write32(GSMR_L2, GSMR_L_ETHERNET);
     write16(DSR2, DSR_ETHERNET);
     write16(PSMR2, PSMR_CRC_32 | PSMR_NIB_22 | PSMR_FULL_DUPLEX);
-    set16(PCPAR, PC_TENA); /* only now: until the mode is Ethernet, this pin is RTS and would start a transmission */
+    set32(PBPAR, PB_TENA); /* only now: until the mode is Ethernet, this pin is RTS and would start a transmission */
     set32(GSMR_L2, GSMR_L_ENR | GSMR_L_ENT);
 }
 

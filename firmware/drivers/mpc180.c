@@ -1,7 +1,9 @@
-/* MPC180 manual, chapters 4 and 6. A block takes under 2 microseconds, less than a sleep would, so the driver polls. */
+/* MPC180 manual, chapters 3, 4, 6 and 8. A block takes under 2 microseconds, less than a sleep would, so it is polled. */
 #include "mpc180.h"
 
 #include "board.h"
+#include "idma.h"
+#include "string.h"
 
 #define MB(n) (MPC180_BASE + 4 * (n))
 #define MA (MPC180_BASE + 0x040)
@@ -11,6 +13,7 @@
 #define MCR_IPAD BIT32(22)
 #define MCR_RST BIT32(26)
 #define MSR (MPC180_BASE + 0x058)
+#define MSR_BE BIT32(30)
 #define MSR_DONE BIT32(31)
 
 #define DCR (MPC180_BASE + 0x800)
@@ -26,8 +29,48 @@
 #define DATAIN (MPC180_BASE + 0x828)
 #define DATAOUT (MPC180_BASE + 0x830)
 
+#define RANDOM_OUTPUT (MPC180_BASE + 0x1808)
+
+#define CSTAT (MPC180_BASE + 0x2400)
+#define CSTAT_BOTH_REQUESTS (BIT32(16) | BIT32(17))
+#define CSTAT_TO_DEU 0x80
+#define IMASK (MPC180_BASE + 0x2408)
+#define IMASK_ALL_BUT_PKEU 0x1E
+#define IBCTL (MPC180_BASE + 0x240C)
+#define IBCNT (MPC180_BASE + 0x2410)
+#define OBCTL (MPC180_BASE + 0x2414)
+#define OBCNT (MPC180_BASE + 0x2418)
+#define BLOCKS_AT(address, words) (((words) - 1) << 16 | ((address) - MPC180_BASE) / 4)
+
+#define FEWEST_WORDS_FOR_IDMA 16
+
 #define SHA1_BLOCK_WORDS 16
 #define SHA1_LENGTH_WORDS 2
+
+static bool uses_idma;
+
+void mpc180_use_idma(void)
+{
+    idma_init(IDMA1, IDMA_TO_MPC180);
+    idma_init(IDMA2, IDMA_FROM_MPC180);
+    write32(IMASK, IMASK_ALL_BUT_PKEU);
+    /* Each block starts at its left half. */
+    write32(IBCTL, BLOCKS_AT(DATAIN + 4, DES_BLOCK_WORDS));
+    write32(OBCTL, BLOCKS_AT(DATAOUT + 4, DES_BLOCK_WORDS));
+    write32(CSTAT, CSTAT_BOTH_REQUESTS | CSTAT_TO_DEU);
+    uses_idma = true;
+}
+
+uint32_t mpc180_random(void) { return read32(RANDOM_OUTPUT); }
+
+static void cipher_by_idma(uint32_t *data, size_t words)
+{
+    write32(IBCNT, words);
+    write32(OBCNT, words);
+    idma_start(IDMA2, data, NULL, 4 * words);
+    idma_start(IDMA1, NULL, data, 4 * words);
+    idma_wait(IDMA2);
+}
 
 static void wait_for(uintptr_t status, uint32_t flag)
 {
@@ -50,6 +93,10 @@ void mpc180_des_cbc(enum direction direction, const uint32_t iv[DES_BLOCK_WORDS]
 {
     write32(DCR, DCR_CBC | DCR_XDES | (direction == ENCRYPT ? DCR_ENCRYPT : 0));
     write_pair(IV, iv);
+    if (uses_idma && words >= FEWEST_WORDS_FOR_IDMA) {
+        cipher_by_idma(data, words);
+        return;
+    }
     for (uint32_t *block = data; block < data + words; block += DES_BLOCK_WORDS) {
         write_pair(DATAIN, block);
         wait_for(DSR, DSR_ORDY);
@@ -58,38 +105,72 @@ void mpc180_des_cbc(enum direction direction, const uint32_t iv[DES_BLOCK_WORDS]
     }
 }
 
-/* Adds word `index` of a message. Under ENGO, the last word of each block starts the hash. */
-static void hash_word(size_t index, uint32_t word)
+/* Under ENGO, the last word starts the hash, or queues the block behind the one in progress. */
+static void write_block(const uint32_t block[SHA1_BLOCK_WORDS])
 {
-    write32(MB(index % SHA1_BLOCK_WORDS), word);
-    if (index % SHA1_BLOCK_WORDS == SHA1_BLOCK_WORDS - 1)
-        wait_for(MSR, MSR_DONE);
+    volatile uint32_t *buffer = (volatile uint32_t *)MB(0);
+    io_barrier();
+#pragma GCC unroll 16
+    for (size_t i = 0; i < SHA1_BLOCK_WORDS; i++)
+        buffer[i] = block[i];
+    io_barrier();
 }
 
-static void hash_key(const uint32_t key[HMAC_KEY_WORDS], uint32_t pad)
+static void read_digest(uint32_t digest[SHA1_WORDS])
 {
-    write32(MCR, MCR_ENGO | pad);
-    for (size_t i = 0; i < HMAC_KEY_WORDS; i++)
-        hash_word(i, key[i]);
+    wait_for(MSR, MSR_DONE);
+    for (int i = 0; i < SHA1_WORDS; i++)
+        digest[i] = read32(MA + 4 * i);
+}
+
+/* The chip pads only the outer hash. */
+static void write_padded(const uint32_t *data, size_t words)
+{
+    size_t left = words;
+    for (; left >= SHA1_BLOCK_WORDS; left -= SHA1_BLOCK_WORDS, data += SHA1_BLOCK_WORDS) {
+        write_block(data);
+        wait_for(MSR, MSR_BE);
+    }
+    size_t at = 0;
+    while (at < left)
+        write32(MB(at++), *data++);
+    write32(MB(at++), BIT32(0));
+    if (at > SHA1_BLOCK_WORDS - SHA1_LENGTH_WORDS) {
+        while (at < SHA1_BLOCK_WORDS)
+            write32(MB(at++), 0);
+        wait_for(MSR, MSR_BE);
+        at = 0;
+    }
+    while (at < SHA1_BLOCK_WORDS - 1)
+        write32(MB(at++), 0);
+    write32(MB(at), 32 * (HMAC_KEY_WORDS + words));
+}
+
+void mpc180_prepare_hmac(struct hmac_key *key)
+{
+    write32(MCR, MCR_RST);
+    write32(MCR, MCR_ENGO | MCR_IPAD);
+    write_block(key->words);
+    read_digest(key->inner_digest);
+}
+
+void mpc180_hmac(const struct hmac_key *key, const uint32_t *data, size_t words, uint32_t digest[SHA1_WORDS])
+{
+    write32(MCR, MCR_ENGO);
+    for (int i = 0; i < SHA1_WORDS; i++)
+        write32(MA + 4 * i, key->inner_digest[i]);
+    write_padded(data, words);
+    wait_for(MSR, MSR_DONE);
+    write32(MCR, MCR_ENGO | MCR_OPAD);
+    write_block(key->words);
+    read_digest(digest);
 }
 
 void mpc180_hmac_sha1(const uint32_t key[HMAC_KEY_WORDS], const uint32_t *data, size_t words,
                       uint32_t digest[SHA1_WORDS])
 {
-    write32(MCR, MCR_RST);
-    hash_key(key, MCR_IPAD);
-
-    size_t index = 0;
-    for (; index < words; index++)
-        hash_word(index, data[index]);
-    /* The chip pads only the outer hash. */
-    hash_word(index++, BIT32(0));
-    while ((index + SHA1_LENGTH_WORDS) % SHA1_BLOCK_WORDS != 0)
-        hash_word(index++, 0);
-    hash_word(index++, 0);
-    hash_word(index, 32 * (HMAC_KEY_WORDS + words));
-
-    hash_key(key, MCR_OPAD);
-    for (int i = 0; i < SHA1_WORDS; i++)
-        digest[i] = read32(MA + 4 * i);
+    struct hmac_key prepared;
+    memcpy(prepared.words, key, sizeof prepared.words);
+    mpc180_prepare_hmac(&prepared);
+    mpc180_hmac(&prepared, data, words, digest);
 }

@@ -43,3 +43,11 @@ void siu_sleep_until(ticks deadline)
     __asm__ volatile("mfmsr %0" : "=r"(msr));
     __asm__ volatile("sync; mtmsr %0; isync; mtmsr %1" : : "r"(msr | MSR_POW | MSR_EE), "r"(msr) : "memory");
 }
+
+void siu_wait_for(uint32_t source)
+{
+    uint32_t enabled = read32(SIMASK);
+    write32(SIMASK, source);
+    siu_sleep_until(NEVER);
+    write32(SIMASK, enabled);
+}

@@ -28,4 +28,7 @@ static inline ticks earlier(ticks a, ticks b) { return a < b ? a : b; }
  */
 void siu_sleep_until(ticks deadline);
 
+/* Dozes until one source interrupts, and may return sooner. The other sources stay pending. Call siu_init first. */
+void siu_wait_for(uint32_t source);
+
 #endif

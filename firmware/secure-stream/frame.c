@@ -4,29 +4,13 @@
 
 #define SIGNATURE_BYTES (4 * SHA1_WORDS)
 
-static uint32_t signature_key[HMAC_KEY_WORDS];
-
-static void derive(const uint32_t key[HMAC_KEY_WORDS], uint32_t label, uint32_t result[SHA1_WORDS])
-{
-    mpc180_hmac_sha1(key, &label, 1, result);
-}
-
-void frame_set_key(const uint32_t key[HMAC_KEY_WORDS])
-{
-    uint32_t cipher_key[2 * SHA1_WORDS];
-    derive(key, 0, signature_key);
-    derive(key, 1, cipher_key);
-    derive(key, 2, cipher_key + SHA1_WORDS);
-    mpc180_set_des_key(cipher_key);
-}
-
 static size_t record_words(const struct frame *frame) { return frame->header.size / 4; }
 
 size_t frame_length(const struct frame *frame) { return sizeof frame->header + frame->header.size + SIGNATURE_BYTES; }
 
-static void sign(const struct frame *frame, uint32_t signature[SHA1_WORDS])
+static void sign(const struct frame *frame, const struct hmac_key *key, uint32_t signature[SHA1_WORDS])
 {
-    mpc180_hmac_sha1(signature_key, (const void *)frame, sizeof frame->header / 4 + record_words(frame), signature);
+    mpc180_hmac(key, (const void *)frame, sizeof frame->header / 4 + record_words(frame), signature);
 }
 
 static uint32_t stream_name(const struct header *header)
@@ -45,22 +29,39 @@ static void choose_iv(struct header *header)
 
 void frame_seal(struct frame *frame)
 {
-    if (frame->header.size > 0) {
-        choose_iv(&frame->header);
-        mpc180_des_cbc(ENCRYPT, frame->header.iv, frame->body, record_words(frame));
+    struct header *header = &frame->header;
+    const struct hmac_key *key = keys_for_agreeing();
+    memcpy(header->public_value, keys_own_public_value(), sizeof header->public_value);
+    if (header->type == FRAME_RECORD) {
+        header->key_tag = keys_tag_of(keys_peer(OUTGOING));
+        key = keys_use(OUTGOING);
+        choose_iv(header);
+        mpc180_des_cbc(ENCRYPT, header->iv, frame->body, record_words(frame));
     }
-    sign(frame, frame->body + record_words(frame));
+    sign(frame, key, frame->body + record_words(frame));
+}
+
+bool frame_is_stale(const struct frame *frame)
+{
+    return frame->header.type == FRAME_RECORD && frame->header.key_tag != keys_tag_of(keys_own_public_value());
 }
 
 bool frame_open(struct frame *frame)
 {
+    const struct header *header = &frame->header;
+    const struct hmac_key *key = keys_for_agreeing();
     uint32_t signature[SHA1_WORDS];
-    if (frame->header.size > LARGEST_RECORD || frame->header.size % 8 != 0)
+    if (header->size > LARGEST_RECORD || header->size % 8 != 0)
         return false;
-    sign(frame, signature);
-    if (memcmp(signature, frame->body + record_words(frame), SIGNATURE_BYTES) != 0)
+    if (header->type == FRAME_RECORD) {
+        keys_agree(INCOMING, header->public_value);
+        key = keys_use(INCOMING);
+    }
+    sign(frame, key, signature);
+    if (!same_words(signature, frame->body + record_words(frame), SHA1_WORDS))
         return false;
-    mpc180_des_cbc(DECRYPT, frame->header.iv, frame->body, record_words(frame));
+    if (header->type == FRAME_RECORD)
+        mpc180_des_cbc(DECRYPT, header->iv, frame->body, record_words(frame));
     return true;
 }
 

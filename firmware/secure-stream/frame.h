@@ -2,7 +2,7 @@
 #ifndef FRAME_H
 #define FRAME_H
 
-#include "mpc180.h"
+#include "keys.h"
 
 #define LARGEST_RECORD 1024
 
@@ -17,6 +17,8 @@ struct header {
     uint32_t acknowledged; /* how many of the stream's records the frame's source knows to have arrived */
     uint32_t total;        /* how many records the stream has */
     uint32_t iv[DES_BLOCK_WORDS];
+    uint32_t public_value[GROUP_WORDS]; /* the source's */
+    uint32_t key_tag;                   /* of a record: which of the destination's public values it was sealed for */
 };
 
 /* The body is the record and, straight after it, the signature of all that comes before. */
@@ -25,13 +27,13 @@ struct frame {
     uint32_t body[LARGEST_RECORD / 4 + SHA1_WORDS];
 };
 
-/* Derives the cipher and signature keys from the shared key. */
-void frame_set_key(const uint32_t key[HMAC_KEY_WORDS]);
-
 size_t frame_length(const struct frame *frame);
 
 /* Encrypts the record and signs the frame. */
 void frame_seal(struct frame *frame);
+
+/* Whether it is a record for the keys that this board had before a reset, which it cannot open. */
+bool frame_is_stale(const struct frame *frame);
 
 /* Decrypts the record. Returns false instead if the signature is wrong. */
 bool frame_open(struct frame *frame);

@@ -54,7 +54,9 @@ static bool take_frame(enum path path)
     struct frame *frame = paths_receive(path);
     if (!frame)
         return false;
-    if (!frame_open(frame))
+    if (frame_is_stale(frame))
+        receiver_refuse(frame, path);
+    else if (!frame_open(frame))
         fail("a frame with a bad signature (damaged, or made with another key)", path);
     else if (frame->header.destination != paths_own_id())
         fail("a frame for another board", path);
@@ -75,7 +77,8 @@ int main(const char *args)
     }
     siu_init(PATHS_INTERRUPTS);
     paths_init();
-    frame_set_key(options.key);
+    mpc180_use_idma();
+    keys_init(options.key);
 
     for (;;) {
         paths_acknowledge_interrupts();

@@ -64,6 +64,12 @@ bool receiver_take(const struct frame *frame, enum path arrived_by)
     return true;
 }
 
+void receiver_refuse(const struct frame *frame, enum path arrived_by)
+{
+    if (is_my_sender(frame->header.source))
+        acknowledge(arrived_by);
+}
+
 void receiver_print_counts(void)
 {
     if (options.from == ANYONE || options.from == NOBODY)

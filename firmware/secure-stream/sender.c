@@ -108,6 +108,8 @@ void sender_take_acknowledgement(const struct header *header, enum path arrived_
     if (header->source != options.to)
         return;
     in_touch = true;
+    if (keys_agree(OUTGOING, header->public_value)) /* it is new or was reset, and can open nothing in flight */
+        go_back_and_use(path);
     if (header->acknowledged > first_unsent) { /* it has records from before this board's reset */
         first_unsent = header->acknowledged;
         print("resuming the stream to %u at record %u\n", options.to, first_unsent);

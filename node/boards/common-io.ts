@@ -1,4 +1,5 @@
 // The devices that every board with a processor has, at the same physical addresses.
+import { Random } from '../../sim/random.js';
 import type { Board, BoardContext, Counter, Processor } from '../board.js';
 import { Cpm } from '../cpm/cpm.js';
 import type { SiuRequest } from '../cpm/interrupt-controller.js';
@@ -33,6 +34,15 @@ function isInFixedWindow(address: number): boolean {
   return address >= SRIO_WINDOWS.base && address < SRIO_WINDOWS.base + SRIO_WINDOWS.bytes;
 }
 
+/** What IDMA reaches. */
+function withMpc180(memory: DmaBus, mpc180: DmaBus): DmaBus {
+  const isMpc180 = (address: number): boolean => address >= MPC180_BASE && address < MPC180_BASE + MPC180_BYTES;
+  return {
+    readBytes: (at, into) => (isMpc180(at) ? mpc180.readBytes(at - MPC180_BASE, into) : memory.readBytes(at, into)),
+    writeBytes: (at, from) => (isMpc180(at) ? mpc180.writeBytes(at - MPC180_BASE, from) : memory.writeBytes(at, from)),
+  };
+}
+
 /** The board's own devices go on the bus first. Its console is SMC1, unless it replaces `type`. */
 export function addCommonIo(context: BoardContext, processor: Processor, wiring: IoWiring): Board & { cpm: Cpm } {
   const { config, clock } = context;
@@ -42,11 +52,15 @@ export function addCommonIo(context: BoardContext, processor: Processor, wiring:
   const warn = (message: string): void => cpu.warn(message);
   const isWindow = decodes?.rapidIo ?? isInFixedWindow;
 
+  // The stream outlives a reset, after which a real generator does not repeat itself either.
+  const random = context.retained('mpc180', () => new Random(config.seed, `mpc180:${config.name}`));
+  const mpc180 = new Mpc180({ clock: cpu.clock, hertz, interrupt: wiring.mpc180, warn, counter }, random);
   const cpm = new Cpm({
     clock,
     coreClock: cpu.clock,
     hertz,
     dma,
+    idma: { bus: withMpc180(wiring.dma ?? cpu.memory.checked, mpc180), peripheral: mpc180.peripheral },
     interrupt: wiring.cpm,
     warn,
     counter,
@@ -55,7 +69,6 @@ export function addCommonIo(context: BoardContext, processor: Processor, wiring:
     ethernet: context.ethernetConnector('eth'),
     serialConnector: (port) => context.serialConnector(port),
   });
-  const mpc180 = new Mpc180({ clock: cpu.clock, hertz, interrupt: wiring.mpc180, warn, counter });
   const srio = new SrioController({
     clock,
     connector: context.rapidIoConnector('srio'),

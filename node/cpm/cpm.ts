@@ -13,6 +13,7 @@ import { Spi } from './buses/spi.js';
 import { Channel, type SharedParts } from './channel.js';
 import { SerialClocks } from './clocks.js';
 import { DUAL_PORT_RAM_OFFSET, DualPortRam } from './dual-port-ram.js';
+import { Idma, type IdmaWiring } from './idma/idma.js';
 import { InterruptController, type SiuRequest } from './interrupt-controller.js';
 import { SCC2, SCC3, SMC1, SMC2 } from './layout.js';
 import { ParallelPorts } from './ports.js';
@@ -23,7 +24,6 @@ import { RiscTimers } from './timers/risc-timers.js';
 import { Timers } from './timers/timers.js';
 import { TimeSlotAssigner } from './tsa/assigner.js';
 import { type Unit, Watchers } from './unit.js';
-import { unmodelledNameAt } from './unmodelled.js';
 import { Usb } from './usb/usb.js';
 
 export interface CpmOptions {
@@ -34,6 +34,7 @@ export interface CpmOptions {
   /** The system clock, which feeds the baud-rate generators. */
   readonly hertz: number;
   readonly dma: DmaBus;
+  readonly idma?: IdmaWiring;
   readonly interrupt: SiuRequest;
   readonly warn: Warn;
   readonly counter: (name: string) => Counter;
@@ -113,7 +114,9 @@ export class Cpm implements BusDevice {
     this.shared = shared;
     const counters = { framesSent: counter('cpmFramesSent'), framesReceived: counter('cpmFramesReceived') };
     this.console = new Smc(shared, SMC1, (character) => options.writeConsole(Uint8Array.of(character)));
+    const timers = new Timers(shared);
     this.units = [
+      ...new Idma(shared, timers, options.idma).units,
       new Scc(shared, SCC2, { connector: options.ethernet, ...counters }),
       new Scc(shared, SCC3, { connector: Connector.unplugged(ethernetSettings()), ...counters }),
       this.console,
@@ -121,7 +124,7 @@ export class Cpm implements BusDevice {
       new Spi(shared),
       new I2c(shared),
       new Usb(shared),
-      new Timers(shared),
+      timers,
       new RiscTimers(shared),
     ];
     ram.write(REV_NUM.offset, 2, REV_NUM.value);
@@ -161,10 +164,6 @@ export class Cpm implements BusDevice {
     if (isWrite && offset < DUAL_PORT_RAM_OFFSET && (offset >= CPCR_OFFSET || offset < I2C_END)) return true;
     for (const watcher of this.watchers.all) if (watcher.facesLink?.(offset, isWrite)) return true;
     return false;
-  }
-
-  nameAt(offset: number): string | undefined {
-    return unmodelledNameAt(offset);
   }
 
   /** A command takes no time, so firmware never sees FLG set. */

@@ -29,19 +29,19 @@ export class Sdma {
   }
 
   /** Undefined after a bus error. */
-  read(address: number, length: number): Uint8Array | undefined {
+  read(address: number, length: number, bus = this.bus): Uint8Array | undefined {
     const bytes = allocate(length);
     const internal = this.inDualPortRam(address, length);
     if (internal) bytes.set(internal);
-    else if (length > 0 && !this.bus.readBytes(address, bytes)) this.halt(address);
+    else if (length > 0 && !bus.readBytes(address, bytes)) this.halt(address);
     return this.halted ? undefined : bytes;
   }
 
   /** False after a bus error. */
-  write(address: number, bytes: Uint8Array): boolean {
+  write(address: number, bytes: Uint8Array, bus = this.bus): boolean {
     const internal = this.inDualPortRam(address, bytes.length);
     if (internal) internal.set(bytes);
-    else if (bytes.length > 0 && !this.bus.writeBytes(address, bytes)) this.halt(address);
+    else if (bytes.length > 0 && !bus.writeBytes(address, bytes)) this.halt(address);
     return !this.halted;
   }
 

@@ -41,6 +41,16 @@ export interface DmaBus {
   writeBytes(address: number, from: Uint8Array): boolean;
 }
 
+/** A device that asks a DMA controller for service, and that the controller's acknowledge selects without an address. */
+export interface DmaPeripheral {
+  /** How many words it could take or give at once for a request pin. The pin is asserted while there are any. */
+  wordsRequested(pin: number): number;
+  readWord(): number;
+  writeWord(word: number): void;
+  /** Set by the controller. */
+  onRequestChange?: () => void;
+}
+
 /** What checks the data in RAM. `check` and `write` return false if they report an error that they cannot correct. */
 export interface MemoryController {
   /** Whether accesses to this page must come to it. All others may go straight to RAM. */

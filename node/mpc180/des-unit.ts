@@ -16,7 +16,7 @@ type RegisterName = 'DCR' | 'DSR' | 'DCFG' | `${Pair}_${'L' | 'R'}`;
 
 /** A block passes through three stages: DATAIN, the working register and DATAOUT (4.1.3). */
 export class DesUnit implements ExecutionUnit {
-  readonly bank = new RegisterBank();
+  private readonly bank = new RegisterBank();
   private readonly registers: Record<RegisterName, Register>;
   private readonly roundsDone: Alarm;
   private readonly blocks: Counter;
@@ -31,6 +31,26 @@ export class DesUnit implements ExecutionUnit {
     this.blocks = context.counter('mpc180DesBlocks');
   }
 
+  get isBusy(): boolean {
+    return this.roundsDone.isSet;
+  }
+
+  read(offset: number): number | undefined {
+    return this.bank.read(offset, 4);
+  }
+
+  write(offset: number, value: number): boolean {
+    return this.bank.write(offset, 4, value);
+  }
+
+  acceptsInput(): boolean {
+    return this.registers.DSR.has(DSR.IRDY);
+  }
+
+  hasOutput(): boolean {
+    return this.registers.DSR.has(DSR.ORDY);
+  }
+
   reset(): void {
     for (const register of Object.values(this.registers)) register.value = register.spec.reset ?? 0;
     this.roundsDone.cancel();
@@ -41,6 +61,14 @@ export class DesUnit implements ExecutionUnit {
 
   private registerTable(): Record<RegisterName, RegisterSpec> {
     const key = (offset: number): RegisterSpec => ({ offset, write: (now, before) => this.onKeyWrite(now !== before) });
+    // Section 4.1.4: the first key goes to the third as well, which makes two-key triple DES.
+    const firstKey = (offset: number, third: RegisterName): RegisterSpec => ({
+      offset,
+      write: (now, before) => {
+        this.onKeyWrite(now !== before || now !== this.registers[third].value);
+        this.registers[third].value = now;
+      },
+    });
     const iv = (offset: number): RegisterSpec => ({ offset, write: () => this.warnIfBusy('the IV') });
     return {
       DCR: {
@@ -51,8 +79,8 @@ export class DesUnit implements ExecutionUnit {
         },
       },
       DSR: { offset: 0x04, reset: DSR.IRDY, writable: 0 },
-      KEY1_R: key(0x08),
-      KEY1_L: key(0x0c),
+      KEY1_R: firstKey(0x08, 'KEY3_R'),
+      KEY1_L: firstKey(0x0c, 'KEY3_L'),
       KEY2_R: key(0x10),
       KEY2_L: key(0x14),
       KEY3_R: key(0x18),

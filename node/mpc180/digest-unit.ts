@@ -37,7 +37,7 @@ function reorder(algorithm: DigestAlgorithm, word: number): number {
 }
 
 export class DigestUnit implements ExecutionUnit {
-  readonly bank = new RegisterBank();
+  private readonly bank = new RegisterBank();
   private readonly messageBuffer: Register[];
   private readonly digest: Register[];
   private readonly registers: Record<'MCR' | 'MSR' | 'MCLRIRQ' | 'MID', Register>;
@@ -53,6 +53,8 @@ export class DigestUnit implements ExecutionUnit {
   private nextBlockWaits = false;
   /** The MCR bits that clear themselves when the block in progress is done. */
   private padsInUse = 0;
+  /** The rounds that remain of a block which goes by MCR[STEP] instead of the clock. */
+  private stepsLeft = 0;
 
   constructor(private readonly context: Mpc180Context) {
     this.messageBuffer = Array.from({ length: BLOCK_WORDS }, (_, index) =>
@@ -76,8 +78,31 @@ export class DigestUnit implements ExecutionUnit {
       MCLRIRQ: { offset: 0x5c, writable: 0, write: () => this.setStatus(MSR.IRQ, false) },
       MID: { offset: 0x60, reset: 1, writable: 0 },
     });
-    this.roundsDone = context.clock.alarm(() => this.finishBlock());
+    this.roundsDone = context.clock.alarm(() => {
+      const rounds = this.finishBlock();
+      if (rounds > 0) this.runRounds(rounds);
+    });
     this.blocks = context.counter('mpc180DigestBlocks');
+  }
+
+  get isBusy(): boolean {
+    return this.roundsDone.isSet || this.stepsLeft > 0;
+  }
+
+  read(offset: number): number | undefined {
+    return this.bank.read(offset, 4);
+  }
+
+  write(offset: number, value: number): boolean {
+    return this.bank.write(offset, 4, value);
+  }
+
+  acceptsInput(): boolean {
+    return !this.nextBlockWaits && this.wordsWritten !== ALL_WORDS;
+  }
+
+  hasOutput(isFed: boolean): boolean {
+    return isFed && this.registers.MSR.has(MSR.DONE);
   }
 
   reset(): void {
@@ -85,7 +110,7 @@ export class DigestUnit implements ExecutionUnit {
     this.restartDigest();
     this.registers.MCR.value = 0;
     this.roundsDone.cancel();
-    this.wordsWritten = 0;
+    this.wordsWritten = this.stepsLeft = 0;
     this.chained = this.nextBlockWaits = false;
     this.setStatus(~0, false);
   }
@@ -105,9 +130,10 @@ export class DigestUnit implements ExecutionUnit {
 
   private onControlWrite(written: number): void {
     if (written & MCR.RST) return this.reset();
-    if (written & MCR.STEP) this.context.warn('MPC180 MDEU: MCR[STEP] is not modelled');
+    if (written & MCR.STEP) this.step();
+    else if (written & MCR.GO && this.stepsLeft > 0) this.runRounds(this.stepsLeft);
     // GO reads as 1 during a block, so writing it back must not hash the same buffer twice.
-    if (written & MCR.GO && (!this.roundsDone.isSet || this.wordsWritten !== 0)) this.requestBlock();
+    else if (written & MCR.GO && (!this.roundsDone.isSet || this.wordsWritten !== 0)) this.requestBlock();
     this.updateInterrupt();
   }
 
@@ -117,16 +143,29 @@ export class DigestUnit implements ExecutionUnit {
     this.messageBuffer[index].value = (this.messageBuffer[index].value ^ pad) >>> 0;
     this.wordsWritten |= 1 << index;
     this.registers.MSR.set(MSR.BE, false);
-    this.chained ||= this.roundsDone.isSet;
+    this.chained ||= this.isBusy;
     if (this.wordsWritten === ALL_WORDS && (control.has(MCR.ENGO) || this.chained)) this.requestBlock();
   }
 
   private requestBlock(): void {
-    if (this.roundsDone.isSet) this.nextBlockWaits = true;
-    else this.startBlock();
+    if (this.isBusy) this.nextBlockWaits = true;
+    else this.runRounds(this.startBlock());
   }
 
-  private startBlock(): void {
+  private runRounds(rounds: number): void {
+    this.stepsLeft = 0;
+    this.roundsDone.after(cyclesToTicks(rounds, this.context.hertz));
+  }
+
+  /** One round, of a new block if none is in progress. It adds nothing to a block that runs by the clock. */
+  private step(): void {
+    if (this.roundsDone.isSet) return;
+    this.stepsLeft ||= this.startBlock();
+    if (--this.stepsLeft === 0) this.stepsLeft = this.finishBlock();
+  }
+
+  /** Returns the block's rounds. */
+  private startBlock(): number {
     const { algorithm, block, state } = this;
     for (let i = 0; i < BLOCK_WORDS; i++) block[i] = reorder(algorithm, this.messageBuffer[i].value);
     this.wordsWritten = 0;
@@ -139,7 +178,7 @@ export class DigestUnit implements ExecutionUnit {
     this.blocks.value++;
     this.registers.MSR.set(MSR.DONE, false);
     this.registers.MSR.set(MSR.BE, !this.nextBlockWaits);
-    this.roundsDone.after(cyclesToTicks(algorithm.rounds, this.context.hertz));
+    return algorithm.rounds;
   }
 
   /** The inner digest, padded, becomes the second block of a new hash (6.1.4). */
@@ -157,11 +196,13 @@ export class DigestUnit implements ExecutionUnit {
     this.digest.forEach((register, index) => (register.value = INITIAL_STATE[index]));
   }
 
-  private finishBlock(): void {
+  /** Returns the rounds of the block that follows by itself, or 0. */
+  private finishBlock(): number {
     this.digest.forEach((register, index) => (register.value = this.state[index] >>> 0));
     this.registers.MCR.set(this.padsInUse, false);
-    if (this.nextBlockWaits) this.startBlock();
-    else this.setStatus(MSR.DONE | MSR.IRQ, true);
+    if (this.nextBlockWaits) return this.startBlock();
+    this.setStatus(MSR.DONE | MSR.IRQ, true);
+    return 0;
   }
 
   private setStatus(mask: number, on: boolean): void {

@@ -54,15 +54,35 @@ void siu_init(uint32_t sources)
 
 ticks siu_now(void) { return __builtin_ppc_get_timebase(); }
 
+static inline void nap(void)
+{
+    uint32_t msr;
+    __asm__ volatile("mfmsr %0" : "=r"(msr));
+    __asm__ volatile("sync; mtmsr %0; isync; mtmsr %1" : : "r"(msr | MSR_POW | MSR_EE), "r"(msr) : "memory");
+}
+
 void siu_sleep_until(ticks deadline)
 {
     ticks now = siu_now();
     if (deadline <= now)
         return;
     uint32_t delay = earlier(deadline - now, LONGEST_DECREMENT);
-    uint32_t msr;
     __asm__ volatile("mtdec %0" : : "r"(delay));
-    __asm__ volatile("mfmsr %0" : "=r"(msr));
-    __asm__ volatile("sync; mtmsr %0; isync; mtmsr %1" : : "r"(msr | MSR_POW | MSR_EE), "r"(msr) : "memory");
+    nap();
     uart_acknowledge_interrupt();
+}
+
+/* The first of the source's inputs is lifted above the others, and the task priority shuts those out. */
+void siu_wait_for(uint32_t source)
+{
+    size_t i = 0;
+    while (!(wiring[i].wanted_by & source))
+        i++;
+    uintptr_t vpr = VPR(wiring[i].source);
+    uint32_t usual = read32(vpr);
+    write32(vpr, VPR_LEVEL_HIGH | VPR_PRIORITY(2) | wiring[i].source);
+    write32(CTPR, 1);
+    nap();
+    write32(CTPR, 0);
+    write32(vpr, usual);
 }

@@ -96,6 +96,11 @@ export class Counter implements Pulses {
     return Math.min(this.TMR & ORI ? this.timeOf(since, 1) : NEVER, this.captures?.timeOf(since, 1) ?? NEVER);
   }
 
+  /** A pulse ends at the next edge of the input. */
+  nextOutputChange(since: Ticks): Ticks {
+    return this.output || this.TMR & OM ? this.timeOf(since, 1) : (this.input?.timeOf(since, 1) ?? NEVER);
+  }
+
   advance(since: Ticks, time: Ticks): void {
     const captures = this.captures?.between(since, time) ?? 0;
     if (captures > 0) {

@@ -47,6 +47,8 @@ export class Timers implements Unit {
   /** The time whose state the counters hold. */
   private since: Ticks;
   private gateIsOpen = true;
+  /** The outputs that something hears, whose every edge is an event. */
+  private readonly followed = new Map<Counter, Pin>();
 
   constructor(private readonly shared: SharedParts) {
     const { bank, ports, clock, coreClock } = shared;
@@ -73,6 +75,15 @@ export class Timers implements Unit {
 
   /** CPCR[RST] is the CP's reset, and these timers work without the CP. */
   reset(): void {}
+
+  /** Whether to drive a timer's TOUT as it changes. Otherwise it is worked out only when firmware reads the pin. */
+  followOutput(index: number, follows: boolean): void {
+    const counter = this.counters[index];
+    if (follows === this.followed.has(counter)) return;
+    if (follows) this.followed.set(counter, this.shared.ports.pin(TIMERS[index].TOUT!));
+    else this.followed.delete(counter);
+    this.change();
+  }
 
   private addTimer({ TMR, TER, TOUT }: TimerLayout, counter: Counter): void {
     const current = (name: 'TCN' | 'TCR' | 'TER') => (): number => {
@@ -115,10 +126,12 @@ export class Timers implements Unit {
     this.counters.forEach((counter, index) => {
       this.shared.interrupts.setPending(TIMERS[index].source, counter.interrupts);
     });
-    this.alarm.at(Math.min(...this.counters.map((counter) => counter.nextInterrupt(this.since))));
+    const edges = [...this.followed.keys()].map((counter) => counter.nextOutputChange(this.since));
+    this.alarm.at(Math.min(...this.counters.map((counter) => counter.nextInterrupt(this.since)), ...edges));
     this.gateAlarm.cancel();
     this.shared.apcTimer.follow((nth) => this.counters[3].timeOf(this.since, nth));
     this.shared.timer2.onChange?.();
+    for (const [counter, pin] of this.followed) pin.drive(counter.output);
   }
 
   private resetDisabled(previous: number): void {

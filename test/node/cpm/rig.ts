@@ -27,7 +27,7 @@ export class Rig {
 
   constructor(
     hertz = 25e6,
-    { clock = new Scheduler(), serialConnector = () => Connector.unplugged(serialSettings()) } = {},
+    { clock = new Scheduler(), serialConnector = () => Connector.unplugged(serialSettings()), idma = undefined } = {},
   ) {
     this.clock = clock;
     const fits = (address, bytes) => address + bytes.length <= this.memory.length;
@@ -45,6 +45,7 @@ export class Rig {
       counter: (name) => (this.counters[name] ??= { value: 0 }),
       writeConsole: (bytes) => this.console.push({ time: this.clock.now, byte: bytes[0] }),
       ethernet: this.link,
+      idma,
     });
   }
 

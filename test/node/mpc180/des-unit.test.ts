@@ -139,3 +139,9 @@ test.each([KEY1, IV])('warns of a write to %i during a block', (offset) => {
   chip.write(offset, 1);
   expect(chip.warnings).toEqual([expect.stringContaining('during a block')]);
 });
+
+test('the first key is also the third until that is written, which gives two-key triple DES', () => {
+  const key = fromHex('0123456789abcdef23456789abcdef01');
+  const chip = setUp(makeChip(), TRIPLE | ENCRYPT, key);
+  expect(cipher(chip, NOW_IS)).toEqual(createCipheriv('des-ede', key, null).update(NOW_IS));
+});

@@ -176,10 +176,24 @@ test('RST halts a hash', () => {
   expect([MA, MCR, MSR, MID].map(chip.read)).toEqual([0x67452301, 0, 0, 1]);
 });
 
-test('an address without a register sets AE, and STEP warns', () => {
+test('an address without a register sets AE', () => {
   const chip = makeChip();
   expect(chip.read(MID + 4)).toBeUndefined();
   expect(chip.read(MSR)).toBe(AE);
-  chip.write(MCR, STEP);
-  expect(chip.warnings).toEqual([expect.stringContaining('STEP')]);
+});
+
+test('each STEP does one round, time does none, and GO does the rest', () => {
+  const chip = makeChip();
+  const [first, second] = paddedBlocks('sha1', DIGITS);
+  writeBlock(chip, first);
+  for (let round = 0; round < 80; round++) {
+    expect(chip.read(MSR) & DONE).toBe(0);
+    chip.write(MCR, STEP);
+    chip.wait(100);
+  }
+  expect(chip.read(MSR) & DONE).toBe(DONE);
+  writeBlock(chip, second);
+  for (let round = 0; round < 30; round++) chip.write(MCR, STEP);
+  chip.write(MCR, GO);
+  expect([chip.waitFor(MSR, DONE), readDigest(chip, 'sha1')]).toEqual([50, sha1(DIGITS)]);
 });

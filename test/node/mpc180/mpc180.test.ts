@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { Random } from '../../../sim/random.js';
 import { makeChip } from './chip.js';
 
 const [CSTAT, ID, IMASK] = [0x2400, 0x2404, 0x2408];
@@ -10,6 +11,8 @@ test('has the ID of section 3.3.1.2', () => {
 const UNITS = [
   { unit: 'DEU', start: { 0x838: 0, 0x82c: 0 }, mask: 0x10, source: 0x00100000, raw: 0x2000 },
   { unit: 'MDEU', start: { 0x54: 0x18 }, mask: 0x04, source: 0x00040000, raw: 0x0800 },
+  { unit: 'AFEU', start: { 0x1000: 0, 0x1024: 0 }, mask: 0x08, source: 0x00080000, raw: 0x1000 },
+  { unit: 'PKEU', start: { 0x2c04: 0x18, 0x2c14: 0xd }, mask: 0x01, source: 0x00010000, raw: 0x0200 },
 ];
 
 function interruptingChip(start) {
@@ -35,20 +38,29 @@ test.each(UNITS)('CSTAT[RST] resets the $unit', ({ start }) => {
 });
 
 test.each([
-  [0x1004, 'AFEU'],
-  [0x1808, 'RNG'],
-  [0x2000, 'EBI'],
-  [0x2c04, 'PKEU'],
+  [0x1044, 'AFEU'],
+  [0x1804, 'RNG'],
+  [0x241c, 'EBI'],
+  [0x2c10, 'PKEU'],
   [0x3ffc, 'reserved'],
-])('offset %i is not modelled, and is named %s', (offset, name) => {
+])('offset %i has no register, and is named %s', (offset, name) => {
   const chip = makeChip();
   expect([chip.read(offset), chip.write(offset, 0)]).toEqual([undefined, false]);
   expect(chip.device.nameAt(offset)).toContain(name);
 });
 
-test('refuses less than a word, and warns of FIFO mode', () => {
-  const chip = makeChip();
-  expect(chip.device.read(ID, 2)).toBeUndefined();
-  chip.write(CSTAT, 0x80);
-  expect(chip.warnings).toEqual([expect.stringContaining('FIFO mode')]);
+test('refuses less than a word', () => {
+  expect(makeChip().device.read(ID, 2)).toBeUndefined();
+});
+
+test('the RNG gives a word of its stream every 6.4 µs, and holds up a read that comes sooner', () => {
+  const [chip, stream] = [makeChip({ seed: 7 }), new Random(7, 'chip')];
+  expect([chip.read(0x1800), chip.read(0x1808), chip.read(0x1800)]).toEqual([0x2001, stream.uint32(), 1]);
+  const answers = [];
+  chip.read(0x1808).onSettled = (word) => answers.push(word);
+  chip.wait(319);
+  expect(answers).toEqual([]);
+  chip.wait(1);
+  expect(answers).toEqual([stream.uint32()]);
+  expect(chip.waitFor(0x1800, 0x2000)).toBe(320);
 });
