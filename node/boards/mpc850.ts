@@ -41,6 +41,12 @@ function letCpmFollowSiu(context: BoardContext, cpu: Cpu, siu: Siu, cpm: Cpm): v
   siu.onChange();
 }
 
+function keepPortsOverSoftReset(context: BoardContext, { ports }: Cpm): void {
+  const kept = context.retained('parallel ports', () => ({ ports }));
+  if (context.config.rom && context.resetCause === 'soft' && kept.ports !== ports) ports.continueFrom(kept.ports);
+  kept.ports = ports;
+}
+
 export function buildMpc850(context: BoardContext): Board {
   const { config } = context;
   const core = config.tlbEntries === 32 ? MPC850_WITH_32_TLB_ENTRIES : MPC850;
@@ -63,6 +69,7 @@ export function buildMpc850(context: BoardContext): Board {
     dmaChannels: Array.from({ length: DMA_CHANNELS }, () => interrupts.pin(IRQ.dma)),
   });
   letCpmFollowSiu(context, processor.cpu, siu, board.cpm);
+  keepPortsOverSoftReset(context, board.cpm);
   return {
     ...board,
     flipBits: (flips, mask) => {

@@ -125,11 +125,13 @@ export class Pin {
 
 export class ParallelPorts {
   private readonly ports: Record<PortName, Port>;
+  private readonly PCINT: Register;
 
   constructor(bank: RegisterBank, interrupts: InterruptController) {
     const port = (name: PortName): Port => new Port(bank, LAYOUTS[name]);
     this.ports = { A: port('A'), B: port('B'), C: port('C'), D: port('D') };
     const { PCINT } = bank.add({ PCINT: { offset: PCINT_OFFSET, size: 2 } });
+    this.PCINT = PCINT;
     for (const [number, source] of PORT_C_SOURCES) {
       const pin = this.pin(`PC${number}`);
       let wasHigh = false;
@@ -139,6 +141,16 @@ export class ParallelPorts {
         const isInput = !pin.isDedicated && pin.direction === 0;
         if (isInput && !(wasHigh && PCINT.has(bit(number, 16)))) interrupts.setPending(source, true);
       });
+    }
+  }
+
+  /** A soft reset spares the ports (table 11-1). */
+  continueFrom(old: ParallelPorts): void {
+    this.PCINT.value = old.PCINT.value;
+    for (const name of Object.keys(LAYOUTS) as PortName[]) {
+      const [from, to] = [old.ports[name], this.ports[name]];
+      for (const key of ['DIR', 'PAR', 'DAT', 'ODR', 'SO'] as const) if (to[key]) to[key].value = from[key]!.value;
+      to.update();
     }
   }
 

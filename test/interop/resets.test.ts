@@ -139,3 +139,24 @@ test('the CPM follows IMMR and BRGCLK', async () => {
   expect([quarter.console, quarter.warnings]).toEqual(['0000', []]);
   expect(Math.round(quarter.exitCode / full.exitCode)).toBe(4);
 });
+
+test.each([
+  { soft: true, exitCode: 0x0f },
+  { soft: false, exitCode: 0 },
+])('with soft: $soft, a reset leaves $exitCode in PADIR', async ({ soft, exitCode }) => {
+  const rom = romOf('lhz r3, 0x950(0); li r4, 0x0f; sth r4, 0x950(0); li r0, 1; sc');
+  const faults = [{ at: '1ms', node: 'a', kind: 'reset', soft }];
+  expect((await runScenario(scenario(rom, ROM, { faults }))).nodes.a.exitCode).toBe(exitCode);
+});
+
+test('the RISC timers’ tick follows the system clock up and down', async () => {
+  // TM_CNT counts ticks of 1024 clocks, and each delay has 20 times that.
+  const delay = 'li r4, 10240; mtctr r4; bdnz .';
+  const program = `lis r31, 0xfa20; ${put32(0x280, 0x40)}; ${delay}; ${put16(0x9c4, 0x8000)}; ${delay}
+    ${put32(0x280, 0)}; ${delay}; ${put32(0x280, 0x20)}; ${delay}; lwz r3, 0x3dbc(r31); li r0, 1; sc`;
+  const { nodes } = await runScenario(
+    scenario(elfOf(assemble(program), 0), { firmware: 'image.bin' }, { duration: '10ms' }),
+  );
+  // The tick in progress at each change ends at the old rate.
+  expect(Math.abs(nodes.a.exitCode - 60)).toBeLessThanOrEqual(4);
+});
