@@ -28,6 +28,7 @@ enum Command {
 
 const PSMR = { SCRAM: bit(2, 16), COSET: bit(7, 16) };
 const LOCK = bit(15, 16);
+const BO_LITTLE_ENDIAN = 1;
 const PDPAR_OFFSET = 0x972;
 const PDPAR_ATM = bit(0, 16);
 /** Enough to gain lock after a false start. */
@@ -184,6 +185,9 @@ export class SerialAtm implements Protocol, DelineationClient {
       this.scc.warn('transparent mode with MRBLR = 0 is serial ATM, but PDPAR[ATM] is clear');
     } else if (!(parameters.get(PARAMETERS.SRSTATE) & parameters.get(PARAMETERS.STSTATE) & STATE.SER)) {
       this.scc.warn('serial ATM needs SRSTATE[SER] and STSTATE[SER]');
+    }
+    if ([PARAMETERS.SRFCR, PARAMETERS.STFCR].some((code) => field(parameters.get(code), 3, 4, 8) === BO_LITTLE_ENDIAN)) {
+      this.scc.warn('little-endian ATM buffers (SRFCR[BO], STFCR[BO]) are not modelled');
     }
   }
 

@@ -7,7 +7,9 @@ import { bytesOfWord } from './cell.js';
 
 export const PARAMETERS = {
   RBDBASE: [0x00, 4],
+  SRFCR: [0x04, 1],
   SRSTATE: [0x05, 1],
+  STFCR: [0x12, 1],
   STSTATE: [0x13, 1],
   TBDBASE: [0x14, 4],
   COMM_CH: [0x1c, 2],
