@@ -14,9 +14,9 @@ export class ReceiveFifo {
     private readonly fullDuplexRate: number,
   ) {}
 
-  /** A character of `bits` arrives now. False if the FIFO, of `depth` characters, was full. */
-  accepts(bits: number, depth: number): boolean {
-    const { now } = this.channel.shared.clock;
+  /** A character of `bits` arrives, or did so `ticksAgo`. False if the FIFO, of `depth` characters, was full. */
+  accepts(bits: number, depth: number, ticksAgo = 0): boolean {
+    const now = this.channel.shared.clock.now - ticksAgo;
     const service = bits * this.ticksPerBit;
     if (this.emptyAt - now > depth * service) return false;
     this.emptyAt = Math.max(this.emptyAt, now) + service;

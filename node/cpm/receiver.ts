@@ -66,6 +66,13 @@ export class Receiver {
     if (this.filled > 0 && !this.sdma.halted && this.close(format, report, this.filled)) this.events.raise(RX);
   }
 
+  /** False, with BSY, if there is no buffer. */
+  closeEvenIfEmpty(format: StatusFormat, report: number, length = this.filled): boolean {
+    if (!this.append(NO_BYTES)) return false;
+    if (this.close(format, report, length)) this.events.raise(RX);
+    return true;
+  }
+
   /**
    * Spreads `bytes` over as many buffers as they need. The last descriptor gets `report` and `frameLength`, and holds
    * no data if the one before was filled exactly (21.3). False if the frame was lost.
@@ -122,7 +129,7 @@ export class Receiver {
   }
 
   /** Returns whether the descriptor asks for an event. */
-  close(format: StatusFormat, report: number, length: number): boolean {
+  private close(format: StatusFormat, report: number, length: number): boolean {
     const { marks } = this;
     this.filled = this.marks = 0;
     this.ring.length = length;

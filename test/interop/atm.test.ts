@@ -13,7 +13,10 @@ async function reportOf(firmware, faults, ...flags) {
   writeFileSync(join(folder, 'aal5.elf'), firmware);
   const node = (id) => ({ board: 'mpc850', id, firmware: './aal5.elf', semihosting: true });
   const links = { line: { ends: ['a.scc3', 'b.scc3'], clock: '8MHz', latency: '20us' } };
-  const path = scenarioFile({ name: 'aal5', duration: '15ms', nodes: { a: node(1), b: node(2) }, links, faults }, folder);
+  const path = scenarioFile(
+    { name: 'aal5', duration: '15ms', nodes: { a: node(1), b: node(2) }, links, faults },
+    folder,
+  );
   const { code, stderr } = await start(['run', path, '--report', join(folder, 'report.json'), ...flags]).done;
   expect(code, stderr).toBe(0);
   const report = readJson(join(folder, 'report.json'));

@@ -31,7 +31,8 @@ function feed(board, port, before = []) {
 
 test.for([
   {
-    title: 'example 5: the SI RAM for 10-bit IDL',
+    title: 'the SI RAM for 10-bit IDL',
+    example: 5,
     define: 'IDL_TABLE',
     hertz: 160_000,
     frameBits: 20,
@@ -39,7 +40,8 @@ test.for([
     output: '[B1][B2]LAPD',
   },
   {
-    title: 'example 5: the whole IDL set-up',
+    title: 'the whole IDL set-up',
+    example: 5,
     define: 'IDL',
     hertz: 160_000,
     frameBits: 20,
@@ -47,24 +49,28 @@ test.for([
     output: '[B1][B2]LAPD',
   },
   {
-    title: 'example 6: GCI in SCIT mode',
+    title: 'GCI in SCIT mode',
+    example: 6,
     define: 'GCI',
     hertz: 1_536_000,
     frameBits: 96,
     slots: [range(0, 8), range(8, 8), [...range(16, 8), ...range(26, 6)], [24, 25]],
     output: '[B1][B2]LAPD8',
   },
-])('$title routes each channel to its slots', ({ define, hertz, frameBits, slots, output }, context) => {
-  const firmware = compile(context, 'time-slots.c', `-D${define}`);
-  const boards = [0, 1].map(() => new ExampleBoard(firmware, { serial: { tdm: { hertz } }, delay: FRAME }));
-  joinPorts(boards[0], 'tdm', boards[1]);
-  runTogether(boards, 20 * MILLISECOND);
-  expect(boards.map((board) => [board.output.toString(), board.exitCode])).toEqual(new Array(2).fill([output, 0]));
+])(
+  'example $example: $title routes each channel to its slots',
+  ({ define, hertz, frameBits, slots, output }, context) => {
+    const firmware = compile(context, 'time-slots.c', `-D${define}`);
+    const boards = [0, 1].map(() => new ExampleBoard(firmware, { serial: { tdm: { hertz } }, delay: FRAME }));
+    joinPorts(boards[0], 'tdm', boards[1]);
+    runTogether(boards, 20 * MILLISECOND);
+    expect(boards.map((board) => [board.output.toString(), board.exitCode])).toEqual(new Array(2).fill([output, 0]));
 
-  const masks = boards[0].sentEvents('tdm', LineEventKind.burstStart).map((event) => burstIn(event).bits.join(''));
-  const maskOf = (offsets) => range(0, frameBits).map((offset) => Number(offsets.includes(offset)));
-  expect(new Set(masks)).toEqual(new Set(slots.map((offsets) => maskOf(offsets).join(''))));
-});
+    const masks = boards[0].sentEvents('tdm', LineEventKind.burstStart).map((event) => burstIn(event).bits.join(''));
+    const maskOf = (offsets) => range(0, frameBits).map((offset) => Number(offsets.includes(offset)));
+    expect(new Set(masks)).toEqual(new Set(slots.map((offsets) => maskOf(offsets).join(''))));
+  },
+);
 
 test.for([
   { form: 'as printed, without syncs', SYNL: 0, syncs: [] },
@@ -100,8 +106,19 @@ test('example 16: SMC1 transparent over the TSA does the same, at a byte in each
   // The peer's bytes lie in frames 8 to 24. docs/cpm-synchronous.md describes the two sidebands.
   const place = 4 * 8 * 256;
   const start = 25 * FRAME;
-  board.receive('tdm', burstEvent(start, LineEventKind.burstStart, { ...IDLE, bits: mask, bitTicks: FRAME / 256, sideband: place }));
-  board.receive('tdm', burstEvent(start, LineEventKind.burst, { ...IDLE, bits: bitsOf(SEVENTEEN), bitTicks: FRAME / 8, sideband: place << 16 }));
+  board.receive(
+    'tdm',
+    burstEvent(start, LineEventKind.burstStart, { ...IDLE, bits: mask, bitTicks: FRAME / 256, sideband: place }),
+  );
+  board.receive(
+    'tdm',
+    burstEvent(start, LineEventKind.burst, {
+      ...IDLE,
+      bits: bitsOf(SEVENTEEN),
+      bitTicks: FRAME / 8,
+      sideband: place << 16,
+    }),
+  );
   board.runUntil(30 * FRAME);
   expect([sentBytes(board, 'tdm'), board.outcome]).toEqual([HELLO, SMC_OUTCOME]);
   const [first, second] = board.sentBursts('tdm');

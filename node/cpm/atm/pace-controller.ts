@@ -7,7 +7,7 @@ import { type DualPortRam, type Parameter, ParameterRam } from '../dual-port-ram
 import type { Watcher } from '../unit.js';
 import { NO_BEAT } from './apc-timer.js';
 import type { Segmentation } from './segmentation.js';
-import { change, EXCEPTION, PARAMETERS, TCT } from './tables.js';
+import { APCST, change, EXCEPTION, PARAMETERS, TCT } from './tables.js';
 import type { TransmitQueue } from './transmit-queue.js';
 
 const APCT = { BASE: [0, 2], END: [2, 2], PTR: [4, 2], SPTR: [6, 2] } satisfies Record<string, Parameter>;
@@ -16,7 +16,6 @@ const NCITS: Parameter = [0x12, 2];
 const APCNT: Parameter = [0x14, 2];
 const LEVEL_BYTES = 0x20;
 
-const APCST = { DIS: bit(13, 16), PL2: bit(14, 16) };
 const OUT = bit(0, 16);
 const NO_CHANNEL = 0xffff;
 const SLOT_BYTES = 2;

@@ -3,7 +3,7 @@
 import { bitsOf, type Burst, bytesOf, durationOf, MARK } from '../../../proto/serial/burst.js';
 import { bit, field } from '../../../sim/registers.js';
 import type { Alarm } from '../../../sim/scheduler.js';
-import { NEVER } from '../../../sim/time.js';
+import { NEVER, SECOND } from '../../../sim/time.js';
 import type { Protocol } from '../channel.js';
 import type { Scc } from '../scc.js';
 import { JUST_STARTED, mirrored, NO_RING } from '../synchronous/stream.js';
@@ -12,7 +12,7 @@ import { Delineation, type DelineationClient, DELTA } from './delineation.js';
 import { PaceController } from './pace-controller.js';
 import { Reassembly } from './reassembly.js';
 import { Segmentation } from './segmentation.js';
-import { change, PARAMETERS, SCCE, STATE } from './tables.js';
+import { APCST, change, PARAMETERS, SCCE, STATE } from './tables.js';
 import { TransmitQueue } from './transmit-queue.js';
 
 /** CPCR[ATM OPCODE]. */
@@ -27,7 +27,9 @@ enum Command {
 }
 
 const PSMR = { SCRAM: bit(2, 16), COSET: bit(7, 16) };
-const LOCK = bit(15, 16);
+const ASTATUS = { ORUN: bit(6, 16), URUN: bit(7, 16), LOCK: bit(15, 16) };
+/** The CP handles 32 Mbit/s, both directions together, at 80 MHz (36.3). An idle cell is as much work as any. */
+const CLOCKS_PER_BIT = 2.5;
 const BO_LITTLE_ENDIAN = 1;
 const PDPAR_OFFSET = 0x972;
 const PDPAR_ATM = bit(0, 16);
@@ -48,6 +50,8 @@ export class SerialAtm implements Protocol, DelineationClient {
   private isSending = false;
   private isFirstCell = false;
   private asksForCells = false;
+  /** Until APCST[DIS] is cleared. */
+  private hasUnderrun = false;
   private realCellsLeft = 0;
   /** When the last real cell ended, or will. Cell slots follow on from there. */
   private lastCellEnd = 0;
@@ -87,6 +91,8 @@ export class SerialAtm implements Protocol, DelineationClient {
     else if (command === Command.restartReceive) this.reassembly.restart(number);
     else if (command === Command.bypass) this.queue.pushInFront(number);
     else return false;
+    if (command === Command.restartTransmit && this.hasUnderrun)
+      change(this.scc.parameters, PARAMETERS.APCST, 0, APCST.DIS);
     this.wake();
     return true;
   }
@@ -109,7 +115,7 @@ export class SerialAtm implements Protocol, DelineationClient {
     if (this.isReceiving && !isReceiving) {
       this.lastHeardAt = shared.clock.now;
       this.delineation.reset();
-      change(this.scc.parameters, PARAMETERS.ASTATUS, 0, LOCK);
+      change(this.scc.parameters, PARAMETERS.ASTATUS, 0, ASTATUS.LOCK);
       this.reassembly.resumeAll();
     }
     if (this.isFirstCell || (this.isReceiving && !isReceiving)) this.sendRealCells(true);
@@ -147,6 +153,7 @@ export class SerialAtm implements Protocol, DelineationClient {
     const hasJustStarted = ((burst.sideband ?? 0) & JUST_STARTED) !== 0;
     if (hasJustStarted) this.sendRealCells(false);
     if (!receiver.isRunning(this)) return;
+    if (this.outrunsCp) return this.overrun();
     const pause = shared.clock.now - durationOf(burst) - this.lastHeardAt;
     this.lastHeardAt = shared.clock.now;
     const octets = bytesOf(burst.bits).map((byte) => MIRRORED[byte]);
@@ -168,7 +175,7 @@ export class SerialAtm implements Protocol, DelineationClient {
 
   onLockChange(): void {
     const { isLocked } = this.delineation;
-    change(this.scc.parameters, PARAMETERS.ASTATUS, isLocked ? LOCK : 0, LOCK);
+    change(this.scc.parameters, PARAMETERS.ASTATUS, isLocked ? ASTATUS.LOCK : 0, ASTATUS.LOCK);
     this.scc.events.raise(SCCE.SYNC);
     if (isLocked) return;
     this.reassembly.haltAll();
@@ -179,6 +186,25 @@ export class SerialAtm implements Protocol, DelineationClient {
     return this.scc.registers.PSMR.has(PSMR.SCRAM);
   }
 
+  private get outrunsCp(): boolean {
+    const { line, shared } = this.scc;
+    const bitsPerTick = Number(this.isSending) / line.bitTicks('tx') + Number(this.isReceiving) / line.bitTicks('rx');
+    return Math.round(bitsPerTick * SECOND) * CLOCKS_PER_BIT > shared.hertz;
+  }
+
+  private overrun(): void {
+    change(this.scc.parameters, PARAMETERS.ASTATUS, ASTATUS.ORUN);
+    this.scc.events.raise(SCCE.GOV);
+    this.reassembly.haltAll();
+  }
+
+  private underrun(): void {
+    this.hasUnderrun = true;
+    change(this.scc.parameters, PARAMETERS.ASTATUS, ASTATUS.URUN);
+    change(this.scc.parameters, PARAMETERS.APCST, APCST.DIS);
+    this.scc.events.raise(SCCE.GUN);
+  }
+
   private checkSettings(): void {
     const { parameters, shared } = this.scc;
     if (!(shared.bank.read(PDPAR_OFFSET, 2)! & PDPAR_ATM)) {
@@ -186,7 +212,9 @@ export class SerialAtm implements Protocol, DelineationClient {
     } else if (!(parameters.get(PARAMETERS.SRSTATE) & parameters.get(PARAMETERS.STSTATE) & STATE.SER)) {
       this.scc.warn('serial ATM needs SRSTATE[SER] and STSTATE[SER]');
     }
-    if ([PARAMETERS.SRFCR, PARAMETERS.STFCR].some((code) => field(parameters.get(code), 3, 4, 8) === BO_LITTLE_ENDIAN)) {
+    if (
+      [PARAMETERS.SRFCR, PARAMETERS.STFCR].some((code) => field(parameters.get(code), 3, 4, 8) === BO_LITTLE_ENDIAN)
+    ) {
       this.scc.warn('little-endian ATM buffers (SRFCR[BO], STFCR[BO]) are not modelled');
     }
   }
@@ -202,7 +230,8 @@ export class SerialAtm implements Protocol, DelineationClient {
   }
 
   private wake(): void {
-    if (!this.isSending || this.slotEdge.isSet || this.scc.shared.sdma.halted) return;
+    this.hasUnderrun &&= (this.scc.parameters.get(PARAMETERS.APCST) & APCST.DIS) !== 0;
+    if (!this.isSending || this.hasUnderrun || this.slotEdge.isSet || this.scc.shared.sdma.halted) return;
     if (this.queue.isEmpty && this.realCellsLeft === 0) return;
     const { cellTicks, lastCellEnd } = this;
     if (cellTicks === NEVER) return;
@@ -223,6 +252,7 @@ export class SerialAtm implements Protocol, DelineationClient {
   private startCell(): void {
     const { cellTicks } = this;
     if (!this.isSending || cellTicks === NEVER) return;
+    if (this.outrunsCp) return this.underrun();
     let cell: Cell | undefined;
     if (!this.isFirstCell && !this.queue.isEmpty) cell = this.segmentation.nextCell(this.queue.shift());
     if (this.realCellsLeft > 0) {

@@ -37,6 +37,8 @@ export const PARAMETERS = {
 /** In SRSTATE and STSTATE. */
 export const STATE = { EXT: bit(0, 8), ACP: bit(1, 8), TQF: bit(1, 8), SER: bit(6, 8) };
 
+export const APCST = { DIS: bit(13, 16), PL2: bit(14, 16) };
+
 export const RCT = {
   STATUS: [0x00, 2],
   RBALEN: [0x02, 2],
@@ -76,7 +78,7 @@ export const BD = {
 export const BD_STATUS = { OWNED: bit(0, 16), W: bit(2, 16), I: bit(3, 16), CM: bit(6, 16) };
 const WORDS_PER_BD = 3;
 
-export const SCCE = { SYNC: bit(11, 16), IQOV: bit(12, 16), GINT: bit(13, 16) };
+export const SCCE = { SYNC: bit(11, 16), IQOV: bit(12, 16), GINT: bit(13, 16), GUN: bit(14, 16), GOV: bit(15, 16) };
 /** In an entry of the interrupt queue, and in IMASK. */
 export const EXCEPTION = {
   CNG: bit(3, 16),

@@ -5,6 +5,7 @@ import { bit, field } from '../../../sim/registers.js';
 import { Opcode } from '../channel.js';
 import type { Parameter } from '../dual-port-ram.js';
 import { LAST } from '../receiver.js';
+import type { Scc } from '../scc.js';
 import { RXBD, SccStream } from './scc-stream.js';
 import { mirrored } from './stream.js';
 import type { Piece } from './stream-sender.js';
@@ -24,6 +25,8 @@ const PSMR = { LRC: bit(4, 16), RBCS: bit(6, 16), RTR: bit(7, 16), RVD: bit(8, 1
 const TXBD = { TB: bit(5, 16), BR: bit(7, 16), TD: bit(8, 16), TR: bit(9, 16), B: bit(10, 16) };
 /** Section 26.8 names this error and gives it no bit. NO cannot occur, so its bit serves. */
 const DLE_FOLLOW_ERROR = RXBD.NO;
+/** Table B-1. */
+const MOST_BITS_PER_SECOND = 1.5e6;
 const RCH = bit(12, 16);
 
 /** By PSMR[RPM] and [TPM]: odd, low, even and high. Each takes the parity of the seven data bits. */
@@ -53,6 +56,10 @@ export class SccBisync extends SccStream {
   private followsDle = false;
   /** The entry of the control character that ended the block, while its check is coming in. */
   private ending?: { readonly entry: number; bytesLeft: number };
+
+  constructor(scc: Scc) {
+    super(scc, MOST_BITS_PER_SECOND);
+  }
 
   override onCommand(opcode: Opcode): void {
     super.onCommand(opcode);

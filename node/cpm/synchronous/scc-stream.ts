@@ -38,9 +38,12 @@ export abstract class SccStream implements Protocol, StreamSource, StreamSink {
   /** FIRST until a buffer of the frame has closed. */
   protected first = FIRST;
 
-  constructor(protected readonly scc: Scc) {
+  constructor(
+    protected readonly scc: Scc,
+    mostBitsPerSecond: number,
+  ) {
     this.sender = new StreamSender(scc, this);
-    this.stream = new StreamReceiver(scc, this);
+    this.stream = new StreamReceiver(scc, this, mostBitsPerSecond);
   }
 
   abstract encode(piece: Piece): Pick<Burst, 'bits' | 'idle'>;
@@ -53,6 +56,10 @@ export abstract class SccStream implements Protocol, StreamSource, StreamSink {
   get sync(): SyncPattern {
     const { DSR, GSMR_H } = this.scc.registers;
     return { DSR: DSR.value, bits: SYNC_BITS[field(GSMR_H.value, 28, 29)] };
+  }
+
+  get fifoCharacters(): number {
+    return this.scc.fifoBytes('rx');
   }
 
   get pollInterval(): Ticks {
@@ -90,6 +97,11 @@ export abstract class SccStream implements Protocol, StreamSource, StreamSink {
 
   onBurst(burst: Burst): void {
     if (this.scc.receiver.isRunning(this)) this.stream.receive(burst);
+  }
+
+  onOverrun(): void {
+    this.scc.receiver.closeEvenIfEmpty(this.rxFormat, this.first | LAST | RXBD.OV);
+    this.hunt();
   }
 
   onModemChange(): void {

@@ -4,14 +4,16 @@ import { type Crc, CRC_16, CRC_32, CRC_CCITT } from '../../../proto/serial/crc.j
 import { NO_BYTES } from '../../../sim/bytes.js';
 import { bit, field } from '../../../sim/registers.js';
 import type { Parameter } from '../dual-port-ram.js';
-import { RX } from '../events.js';
 import { LAST } from '../receiver.js';
+import type { Scc } from '../scc.js';
 import { RXBD, SccStream } from './scc-stream.js';
 import { mirrored } from './stream.js';
 import type { Piece } from './stream-sender.js';
 
 const CRC_P: Parameter = [0x30, 4];
 const CRC_C: Parameter = [0x34, 4];
+/** Table B-1. */
+const MOST_BITS_PER_SECOND = 8e6;
 const GSMR_H = { REVD: bit(18), TXSY: bit(27) };
 const TC = bit(5, 16);
 /** By GSMR_H[TCRC]. */
@@ -24,6 +26,10 @@ export class SccTransparent extends SccStream {
   private txCrc = 0;
   private rxCrc = 0;
   private frameLength = 0;
+
+  constructor(scc: Scc) {
+    super(scc, MOST_BITS_PER_SECOND);
+  }
 
   get bytesPerBurst(): number {
     return Math.min(BURST_BYTES, this.scc.fifoBytes('tx'));
@@ -63,13 +69,13 @@ export class SccTransparent extends SccStream {
 
   /** CD is how a frame ends, so it is an error only when the partner has gone. */
   protected onCarrierLost(): void {
-    const { receiver, events, line, parameters } = this.scc;
-    if (this.frameLength === 0 || (!receiver.isOpen && !this.store(NO_BYTES))) return;
+    const { receiver, line, parameters } = this.scc;
+    if (this.frameLength === 0) return;
     const isRight = this.crc.accepts([], this.rxCrc, parameters.get(CRC_C));
     const checks = (isRight ? 0 : RXBD.CR) | (this.stream.isWithinCharacter ? RXBD.NO : 0);
     const errors = line.port.hasPartner ? checks : RXBD.CD;
     if (errors & RXBD.CR) line.port.status.crcErrors++;
-    if (receiver.close(this.rxFormat, this.first | LAST | errors, this.frameLength)) events.raise(RX);
+    if (!receiver.closeEvenIfEmpty(this.rxFormat, this.first | LAST | errors, this.frameLength)) this.stream.stop();
   }
 
   protected forgetFrame(): void {

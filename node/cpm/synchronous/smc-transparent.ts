@@ -13,6 +13,8 @@ const SMCMR = { BS: bit(6, 16), REVD: bit(7, 16) };
 const FIFO_ERROR = bit(14, 16);
 const FORMAT: StatusFormat = { reported: FIFO_ERROR, continuous: CM, errors: FIFO_ERROR };
 const FIFO_CHARACTERS = 2;
+/** Table B-1. */
+const MOST_BITS_PER_SECOND = 1.5e6;
 const MIN_CHARACTER_BITS = 4;
 
 export class SmcTransparent implements Protocol, StreamSource, StreamSink {
@@ -20,6 +22,7 @@ export class SmcTransparent implements Protocol, StreamSource, StreamSink {
   readonly rxFormat = FORMAT;
   readonly framing = 'transparent';
   readonly sync = EXTERNAL_SYNC;
+  readonly fifoCharacters = FIFO_CHARACTERS;
   private readonly sender: StreamSender;
   private readonly stream: StreamReceiver;
 
@@ -28,7 +31,7 @@ export class SmcTransparent implements Protocol, StreamSource, StreamSink {
     private readonly mode: Register,
   ) {
     this.sender = new StreamSender(channel, this);
-    this.stream = new StreamReceiver(channel, this);
+    this.stream = new StreamReceiver(channel, this, MOST_BITS_PER_SECOND);
   }
 
   get characterBits(): number {
@@ -90,6 +93,10 @@ export class SmcTransparent implements Protocol, StreamSource, StreamSink {
     const character = this.reordered(onLine);
     const bytes = this.characterBytes === 1 ? Uint8Array.of(character) : Uint8Array.of(character >> 8, character);
     this.channel.receiver.storeCharacter(this.rxFormat, bytes);
+  }
+
+  onOverrun(): void {
+    this.channel.receiver.closeEvenIfEmpty(this.rxFormat, FIFO_ERROR);
   }
 
   private get characterBytes(): number {

@@ -2,6 +2,7 @@
 import { type Burst, durationOf, MARK } from '../../../proto/serial/burst.js';
 import type { Alarm } from '../../../sim/scheduler.js';
 import type { Channel } from '../channel.js';
+import { ReceiveFifo } from '../receive-fifo.js';
 
 /** The first `bits` bits of DSR. With none, the stream starts at the first bit of a burst. */
 export interface SyncPattern {
@@ -12,8 +13,11 @@ export interface SyncPattern {
 export interface StreamSink {
   readonly characterBits: number;
   readonly sync: SyncPattern;
+  readonly fifoCharacters: number;
   /** The first bit on the line is the least significant. */
   onCharacter(character: number): void;
+  /** A character has been lost. */
+  onOverrun(): void;
   onSynchronised?(): void;
 }
 
@@ -32,11 +36,15 @@ export class StreamReceiver {
   private lastBurstAt = 0;
   private idlesWithOnes = true;
   private readonly idleFillsBuffer: Alarm;
+  private readonly fifo: ReceiveFifo;
 
+  /** `mostBitsPerSecond` is the protocol's figure in table B-1. */
   constructor(
     private readonly channel: Channel,
     private readonly sink: StreamSink,
+    mostBitsPerSecond: number,
   ) {
+    this.fifo = new ReceiveFifo(channel, mostBitsPerSecond);
     this.idleFillsBuffer = channel.shared.clock.alarm(() => this.fillWithIdle(Infinity));
   }
 
@@ -71,7 +79,7 @@ export class StreamReceiver {
     this.fillWithIdle(idleCharacters);
     if (this.state === 'hunting' && idleCharacters > 0) this.window = ONES;
     if (this.state === 'hunting' && this.sink.sync.bits === 0) this.synchronise();
-    for (const level of burst.bits) this.shiftIn(level);
+    burst.bits.forEach((level, index) => this.shiftIn(level, (burst.bits.length - 1 - index) * burst.bitTicks));
 
     this.lastBurstAt = shared.clock.now;
     this.idlesWithOnes = burst.idle === MARK;
@@ -99,14 +107,18 @@ export class StreamReceiver {
     this.sink.onSynchronised?.();
   }
 
-  private shiftIn(level: number): void {
+  /** An implied idle bit has no time of its own, and so cannot overrun. */
+  private shiftIn(level: number, ticksAgo?: number): void {
     this.window = (this.window >> 1) | (level << 15);
     if (this.state === 'hunting') {
       const { DSR, bits } = this.sink.sync;
       if (bits > 0 && (this.window ^ DSR) >> (16 - bits) === 0) this.synchronise();
     } else if (this.isSynchronised && ++this.bitsHeld >= this.sink.characterBits) {
       this.bitsHeld = 0;
-      this.sink.onCharacter(this.window >> (16 - this.sink.characterBits));
+      const { characterBits, fifoCharacters } = this.sink;
+      const fits = ticksAgo === undefined || this.fifo.accepts(characterBits, fifoCharacters, ticksAgo);
+      if (fits) this.sink.onCharacter(this.window >> (16 - characterBits));
+      else this.sink.onOverrun();
     }
   }
 }

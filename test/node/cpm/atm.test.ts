@@ -1,8 +1,8 @@
 // Cells and check values are the examples of ITU-T I.363.5, I.432 and I.610. The pacing is that of the manual's 40.1.
 import { describe, expect, test } from 'vitest';
 import { Random } from '../../../sim/random.js';
-import { MICROSECOND, MILLISECOND, NEVER } from '../../../sim/time.js';
-import { CPCR, GSMR_L2, PSMR2, SCC2, SCCE2 } from './rig.js';
+import { MICROSECOND, NEVER, SECOND } from '../../../sim/time.js';
+import { BRGC1, CPCR, GSMR_L2, PSMR2, SCC2, SCCE2 } from './rig.js';
 import { Wire } from './wired-rigs.js';
 
 const [ACTIVATE, DEACTIVATE, STOP_TX, RESTART_TX, STOP_RX, RESTART_RX, BYPASS] = [0, 1, 2, 3, 4, 5, 6];
@@ -12,8 +12,10 @@ const [L, F, HEC, ABT, LN, CR] = [0x800, 0x400, 0x80, 0x10, 0x2, 0x1];
 const [CTBASE, APCPTR, TQBASE, AMBASE, APBASE, TABLE, TABLE_2] = [0x100, 0x400, 0x480, 0x500, 0x540, 0x600, 0xa00];
 const [RBDBASE, TBDBASE, INTBASE, ECTBASE] = [0x1000, 0x2000, 0x3000, 0x4000];
 const BDS = 8;
+/** The manual's 51.84 Mbit/s needs UTOPIA, so the line and the timer both run this many times slower. */
+const SLOWER = 8;
 /** 104 × 16 clocks at 50 MHz. */
-const SLOT = 33.28 * MICROSECOND;
+const SLOT = SLOWER * 33.28 * MICROSECOND;
 const COSET = 0x0100;
 
 const headerOf = (channel) => (32 + channel) << 4;
@@ -89,7 +91,7 @@ class Station {
     return this;
   }
 
-  startTimer(TMR4 = 0x670c, TRR4 = 1) {
+  startTimer(TMR4 = 0x670c, TRR4 = SLOWER) {
     this.rig.write16(0x9a2, TMR4);
     this.rig.write16(0x9a6, TRR4);
     this.rig.write16(0x980, 0x1000);
@@ -131,7 +133,7 @@ class Station {
 }
 
 function link(options = {}, stations = 2) {
-  const wire = new Wire('scc2', { hertz: options.hertz ?? 51.84e6, systemHertz: 50e6, stations });
+  const wire = new Wire('scc2', { hertz: options.hertz ?? 51.84e6 / SLOWER, systemHertz: 50e6, stations });
   const ends = wire.rigs.map((rig) => new Station(rig, options));
   wire.runBits(424 * 40);
   wire.bursts = [];
@@ -197,7 +199,7 @@ describe('the line', () => {
     const [wire, a, b] = link();
     wire.tamper = ({ bits }, from) => from === 0 && wire.bursts.length <= 7 && (bits[bits.length - 400] ^= 1);
     for (let count = 0; count < 7; count++) a.send(1, [count]).command(BYPASS, 1);
-    wire.run(MILLISECOND);
+    wire.run(20 * SLOT);
     expect([b.statuses(0).map((status) => status & HEC), b.rig.read16(SCC2 + 0xd0)]).toEqual([
       new Array(7).fill(HEC),
       7,
@@ -211,10 +213,43 @@ describe('the line', () => {
     expect(b.received(1)).toMatchObject([{ data: [8] }]);
   });
 
+  test('a line that is too fast for the CP gives GUN and GOV, until its clock is slowed', () => {
+    const wire = new Wire('scc2', { stations: 1, hertz: 5.1e6 });
+    const a = new Station(wire.rigs[0]);
+    wire.play(new Array(53).fill(0));
+    const state = () => [SCCE2, SCC2 + 0xce, SCC2 + 0x50].map(a.rig.read16);
+    expect([state(), wire.bursts, wire.clock.nextTime]).toEqual([[0x0003, 0x0300, 0x0004], [], NEVER]);
+    a.rig.write32(BRGC1, 0x10008);
+    a.rig.write32(0xaec, 0);
+    a.command(RESTART_TX, 1);
+    wire.runBits(1000);
+    expect([state()[2], wire.bursts.length]).toEqual([0, 2]);
+  });
+
+  test('cells cross the 30 payload slots of an E1 highway', () => {
+    const wire = new Wire('tdm', { hertz: 2_048_000 });
+    const [a, b] = wire.rigs.map((rig) => {
+      const station = new Station(rig, { psmr: 0x2000 | COSET });
+      rig.write32(0xaec, 0x4000);
+      [0x0002, 0x00ba, 0x0002, 0x00bb].forEach((entry, index) =>
+        [0xc00, 0xd00].forEach((side) => rig.write16(side + 4 * index, entry)),
+      );
+      rig.write8(0xae4, 4);
+      return station;
+    });
+    wire.runBits(424 * 20);
+    for (const pause of [1000, 777]) {
+      a.send(1, counting(60)).command(BYPASS, 1).command(BYPASS, 1);
+      wire.runBits(424 * 4 + pause);
+    }
+    expect(b.received(1)).toMatchObject(new Array(2).fill({ status: F | L, data: counting(60) }));
+    expect(wire.bursts[0].bitTicks).toBeCloseTo((wire.bitTicks * 32) / 30);
+  });
+
   test('a pulled cable loses the lock', () => {
     const [wire, a] = link();
     wire.unplug();
-    wire.run(MILLISECOND);
+    wire.run(20 * SLOT);
     expect([a.isLocked, a.rig.read16(SCCE2), wire.clock.nextTime]).toEqual([false, SYNC, NEVER]);
   });
 });
@@ -409,4 +444,32 @@ describe('the pace controller', () => {
     wire.run(2 * SLOT);
     expect(slotsOf(wire, 1)).toEqual([0, 1005]);
   });
+});
+
+test('random programming of ATM, the streams and the TSA neither throws nor hangs, and a reset ends it', () => {
+  const random = new Random(1, 'misprogramming');
+  const pick = (choices) => choices[random.below(choices.length)];
+  const halfWord = () => pick([0, 1, 0x8000, 0xffff, random.below(0x100), random.below(0x10000)]);
+  for (let round = 0; round < 8; round++) {
+    const wire = new Wire(pick(['scc2', 'tdm']), { stations: 1, hertz: 2_048_000 });
+    const a = new Station(wire.rigs[0], { slots: 8 }).sendForever(1, 1).startTimer(0x670c, 1);
+    const { rig } = a;
+    const actions = [
+      () => rig.write16(pick([SCC2, 0x3e80]) + 2 * random.below(0x30), halfWord()),
+      () => a.ram(pick([0, CTBASE + 64, APCPTR, TABLE]) + 2 * random.below(0x20), halfWord()),
+      () => rig.write16(pick([0xc00, 0xd00]) + 4 * random.below(3), halfWord() | pick([0x80, 0x141])),
+      () => rig.write16(pick([0xae2, 0xae4, 0xae6, 0xaee]), pick([0x4000, 0x0400, 0x0540, 0x8800, halfWord()])),
+      () => rig.write16(GSMR_L2 + 2, pick([0x30, 0x38, 0x70, 0x78, 0])),
+      () => rig.write16(GSMR_L2 + 6, pick([0x1f80, 0x2c, 0x1000, halfWord()])),
+      () => rig.write16(0xa82, pick([0x3833, 0x6c03, 0x3837, 0x6c07, halfWord() & 0xffcf])),
+      () => rig.write16(CPCR, (random.below(11) << 8) | pick([0x41, 0x91])),
+      () => a.command(random.below(8), pick([0, 1, 2, halfWord()]), random.below(2)),
+      () => wire.play(Array.from({ length: random.below(60) }, halfWord)),
+      () => wire.runBits(random.below(2000)),
+    ];
+    for (let step = 0; step < 100; step++) pick(actions)();
+    rig.write16(CPCR, 0x8001);
+    wire.run(1000 * SECOND);
+    expect(wire.clock.nextTime).toBe(NEVER);
+  }
 });

@@ -262,3 +262,23 @@ describe('BISYNC', () => {
     expect([a.received, a.rig.read16(a.parameters + 0x3c)]).toEqual([[{ status: F | L | PR, data: [0x41] }], 1]);
   });
 });
+
+// Table B-1 at 25 MHz, doubled for a channel that only receives.
+test.each([
+  { protocol: 'SMC transparent', limit: 3e6 },
+  { protocol: 'SCC transparent', limit: 16e6, high: 0x1f80, low: 0x30 },
+  { protocol: 'BISYNC', limit: 3e6, high: 0x20, low: 0x38 },
+])('$protocol overruns only above $limit bit/s', ({ limit, high, low }) => {
+  const overruns = (hertz) => {
+    const wire = new Wire(high ? 'scc2' : 'smc2', { stations: 1, hertz });
+    const [rig] = wire.rigs;
+    const driver = high
+      ? scc(rig, { high, low, mrblr: 250, set: { 0x42: 0x8000 } })
+      : new Driver(rig, 'smc2', { mrblr: 250 });
+    rig.write32(SIMODE, 0x60000000);
+    if (!high) rig.write16(driver.mode, 0x3833);
+    wire.play(new Array(250).fill(0x55));
+    return (driver.received[0].status & 0x2) !== 0;
+  };
+  expect([overruns(limit), overruns(1.25 * limit)]).toEqual([false, true]);
+});
