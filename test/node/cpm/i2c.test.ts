@@ -1,5 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { MILLISECOND, NEVER } from '../../../sim/time.js';
+import { NodeHost } from '../../../node/host.js';
+import { MICROSECOND, MILLISECOND, NEVER } from '../../../sim/time.js';
+import { programOf } from '../cpu/assemble.js';
+import { configOf } from '../kernel/support.js';
 import { joined, RXBD, Station, TXBD } from './bus-rig.js';
 
 const [I2MOD, I2ADD, I2BRG, I2COM, I2CER, PARAMETERS] = [0x860, 0x864, 0x868, 0x86c, 0x870, 0x3c80];
@@ -30,6 +33,13 @@ function send(master, ...messages) {
 }
 
 const stations = (...options) => joined(...options).map((station, index) => enable(station, 0x20 + 0x10 * index));
+
+test.each(['mpc850', 'mpc8641'])('an %s board reaches I2BRG, which lies among the offsets of the SIU', (board) => {
+  const firmware = programOf('set r9, 0xfa200868; lbz r3, 0(r9); li r0, 1; sc', 0x4000);
+  const host = new NodeHost(configOf({ board, firmware, kernel: undefined }));
+  const { status } = host.advance({ horizon: 20 * MICROSECOND, arrivals: [], commands: [], wantStatus: true });
+  expect([status.exitCode, status.warnings]).toEqual([0xff, []]);
+});
 
 describe('alone', () => {
   test('a write to its own address loops back, in nine clocks a byte and two for start and stop', () => {
