@@ -5,7 +5,6 @@ import type { SerialSettings } from '../../proto/serial/port.js';
 import type { Register, RegisterBank } from '../../sim/registers.js';
 import type { Clock } from '../../sim/scheduler.js';
 import type { BoardContext } from '../board.js';
-import type { Ticks } from '../../sim/time.js';
 import type { Warn } from '../memory/device.js';
 import type { ApcTimer } from './atm/apc-timer.js';
 import { OrderedBuffers } from './buffers.js';
@@ -61,12 +60,6 @@ export interface Protocol extends TransmitProtocol, ReceiveProtocol {
   readonly lineStatus?: number;
 }
 
-/** Joins a timer to a block that acts when it expires. The timers fill in one half, and that block the other. */
-export interface TimerOutput {
-  nextExpiry?: () => Ticks;
-  onChange?: () => void;
-}
-
 /** The parts of the CPM that every channel uses. */
 export interface SharedParts {
   readonly clock: Clock;
@@ -84,7 +77,7 @@ export interface SharedParts {
   /** The system clock. */
   hertz: number;
   readonly RCCR: Register;
-  readonly timer2: TimerOutput;
+  readonly timer2: ApcTimer;
   readonly retained: BoardContext['retained'];
   readonly serialConnector: (port: string) => Connector<SerialSettings>;
 }

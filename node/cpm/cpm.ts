@@ -108,7 +108,7 @@ export class Cpm implements BusDevice {
       sdma: this.sdma,
       ports: this.ports,
       RCCR: this.registers.RCCR,
-      timer2: {},
+      timer2: new ApcTimer(),
       retained: options.retained ?? ((_name, create) => create()),
     };
     this.shared = shared;

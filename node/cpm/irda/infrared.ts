@@ -43,7 +43,7 @@ export class Infrared {
       this.askForPulse();
       this.followTimer();
     });
-    timer2.onChange = () => this.followTimer();
+    timer2.listeners.add(() => this.followTimer());
   }
 
   /** Undefined while it is disabled. */
@@ -91,10 +91,11 @@ export class Infrared {
   }
 
   private followTimer(): void {
-    const { timer2, clock, coreClock } = this.scc.shared;
-    // The timers keep the core's time, which may have passed an expiry that is still to be acted on here.
-    if (this.timerExpires.time <= Math.max(clock.now, coreClock.now)) return;
-    this.timerExpires.at(this.registers.IRSIP.has(IRSIP.TS) ? timer2.nextExpiry!() : NEVER);
+    const { timer2, clock } = this.scc.shared;
+    const { next, period } = timer2.beat;
+    if (!this.registers.IRSIP.has(IRSIP.TS) || next === NEVER) return this.timerExpires.cancel();
+    const laps = Math.max(0, Math.floor((clock.now + 1 - next) / period) + 1);
+    this.timerExpires.at(Math.round(next + laps * period));
   }
 
   private askForPulse(): void {

@@ -63,10 +63,6 @@ export class Timers implements Unit {
     TIMERS.forEach((layout, index) => this.addTimer(layout, this.counters[index]));
     for (const pin of this.inputs) pin.watch(() => this.configure());
     for (const pin of this.gates) pin.watch(() => this.followGate());
-    shared.timer2.nextExpiry = () => {
-      this.catchUp();
-      return this.counters[1].timeOf(this.since, 1);
-    };
   }
 
   configure(): void {
@@ -130,7 +126,7 @@ export class Timers implements Unit {
     this.alarm.at(Math.min(...this.counters.map((counter) => counter.nextInterrupt(this.since)), ...edges));
     this.gateAlarm.cancel();
     this.shared.apcTimer.follow((nth) => this.counters[3].timeOf(this.since, nth));
-    this.shared.timer2.onChange?.();
+    this.shared.timer2.follow((nth) => this.counters[1].timeOf(this.since, nth));
     for (const [counter, pin] of this.followed) pin.drive(counter.output);
   }
 

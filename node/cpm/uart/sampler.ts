@@ -174,7 +174,7 @@ export class CharacterSampler {
   }
 
   private levelAt(time: number): number {
-    return Number(!this.lows.some(({ from, to }) => time >= from + ROUNDING && time < to));
+    return Number(!this.lows.some(({ from, to }) => time >= from + ROUNDING && time < to + ROUNDING));
   }
 
   private get characterTicks(): number {
