@@ -1,9 +1,9 @@
 # Two boards exchange HDLC frames on SCC3 over a noisy line, and each lists what its receiver made of them.
 #
-#   riolab run scenarios/hdlc.yaml --capture hdlc.pcapng --report hdlc.json
+#   riolab run scenarios/hdlc.yaml --capture hdlc.pcapng
 #   tshark -r hdlc.pcapng -Y frame.comment     # the frames that errors struck
 #
-# The consoles are in the report. docs/cpm-serial.md explains their lines.
+# docs/cpm-serial.md explains the lines that the boards print.
 name: hdlc
 duration: 40ms
 

@@ -6,7 +6,7 @@ import type { Register, RegisterBank } from '../../sim/registers.js';
 import type { Clock } from '../../sim/scheduler.js';
 import type { BoardContext } from '../board.js';
 import type { Warn } from '../memory/device.js';
-import type { ApcTimer } from './atm/apc-timer.js';
+import type { Timeouts } from './timers/timeouts.js';
 import { OrderedBuffers } from './buffers.js';
 import type { ClockRoute, SerialClocks } from './clocks.js';
 import { DescriptorRing } from './descriptor-ring.js';
@@ -71,13 +71,13 @@ export interface SharedParts {
   readonly clocks: SerialClocks;
   readonly ports: ParallelPorts;
   readonly watchers: Watchers;
-  readonly apcTimer: ApcTimer;
+  readonly apcTimer: Timeouts;
   /** The core's own time, for a block that reaches no link. Its registers and interrupts are then exact for free. */
   readonly coreClock: Clock;
   /** The system clock. */
   hertz: number;
   readonly RCCR: Register;
-  readonly timer2: ApcTimer;
+  readonly timer2: Timeouts;
   readonly retained: BoardContext['retained'];
   readonly serialConnector: (port: string) => Connector<SerialSettings>;
 }

@@ -6,7 +6,7 @@ import { type AccessSize, bit, field, type Register, RegisterBank } from '../../
 import type { Clock } from '../../sim/scheduler.js';
 import type { BoardContext, Counter } from '../board.js';
 import type { BusDevice, DmaBus, Warn } from '../memory/device.js';
-import { ApcTimer } from './atm/apc-timer.js';
+import { Timeouts } from './timers/timeouts.js';
 import { Utopia } from './atm/utopia.js';
 import { I2c } from './buses/i2c.js';
 import { Spi } from './buses/spi.js';
@@ -104,11 +104,11 @@ export class Cpm implements BusDevice {
       interrupts,
       clocks,
       serialConnector,
-      apcTimer: new ApcTimer(),
+      apcTimer: new Timeouts(),
       sdma: this.sdma,
       ports: this.ports,
       RCCR: this.registers.RCCR,
-      timer2: new ApcTimer(),
+      timer2: new Timeouts(),
       retained: options.retained ?? ((_name, create) => create()),
     };
     this.shared = shared;

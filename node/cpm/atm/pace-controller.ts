@@ -5,7 +5,7 @@ import { NEVER } from '../../../sim/time.js';
 import type { Channel } from '../channel.js';
 import { type DualPortRam, type Parameter, ParameterRam } from '../dual-port-ram.js';
 import type { Watcher } from '../unit.js';
-import { NO_BEAT } from './apc-timer.js';
+import { NO_BEAT } from '../timers/timeouts.js';
 import type { Segmentation } from './segmentation.js';
 import { APCST, change, EXCEPTION, PARAMETERS, TCT } from './tables.js';
 import type { TransmitQueue } from './transmit-queue.js';

@@ -1,4 +1,4 @@
-// CPM timer 4 as the pace controllers see it (manual, 42.1.2).
+// A CPM timer as other blocks see it: timer 4 paces ATM (manual, 42.1.2), and timer 2 IrDA's pulses (29.3.3).
 import { NEVER, type Ticks } from '../../../sim/time.js';
 
 /** When the timer next times out, and how often after that. Both are NEVER while it stands still. */
@@ -12,7 +12,7 @@ export const NO_BEAT: Beat = { next: NEVER, period: NEVER };
 /** A period need not be a whole number of ticks, so it is measured over many. */
 const PERIODS_MEASURED = 1 << 20;
 
-export class ApcTimer {
+export class Timeouts {
   beat = NO_BEAT;
   readonly listeners = new Set<() => void>();
 
