@@ -64,7 +64,7 @@ test('example 11: Ethernet sends a padded frame, receives one, and is busy at th
 });
 
 test('the drivers pass on text and good frames, round and round their rings', (context) => {
-  const sources = ['drivers/cpm.c', 'drivers/uart.c', 'drivers/ethernet.c', 'lib/string.c'];
+  const sources = ['drivers/cpm.c', 'drivers/siu.c', 'drivers/uart.c', 'drivers/ethernet.c', 'lib/string.c'];
   const board = boardRunning(context, 50, 'drivers.c', ...sources.map((source) => `firmware/${source}`));
   const typed = Array.from({ length: 150 }, (_, index) => index).join(' ');
   const good = Array.from({ length: 40 }, (_, index) => frameOf(index === 0 ? 1518 : 63 + index, index));
