@@ -107,6 +107,8 @@ export class RegisterBank {
 
   /** Undefined if the access touches no register. Bytes between registers read as 0. */
   read(offset: number, size: AccessSize): number | undefined {
+    const whole = this.exactlyAt(offset, size);
+    if (whole) return (whole.read() & sizeMask(size)) >>> 0;
     let value = 0;
     const touched = this.eachTouched(offset, size, (register, bitsBelow) => {
       value |= shiftLeft(register.read(), bitsBelow);
@@ -116,10 +118,21 @@ export class RegisterBank {
 
   /** False if the access touches no register. */
   write(offset: number, size: AccessSize, value: number): boolean {
+    const whole = this.exactlyAt(offset, size);
+    if (whole) {
+      whole.write(value & sizeMask(size), sizeMask(size) | 0);
+      return true;
+    }
     return this.eachTouched(offset, size, (register, bitsBelow) => {
       const lanes = shiftLeft(sizeMask(size), -bitsBelow) & sizeMask(register.size);
       register.write(shiftLeft(value, -bitsBelow) & lanes, lanes);
     });
+  }
+
+  /** Nearly every access is to one whole register. */
+  private exactlyAt(offset: number, size: AccessSize): Register | undefined {
+    const register = this.byByte.get(offset);
+    return register?.size === size && register.spec.offset === offset ? register : undefined;
   }
 
   /** `bitsBelow` is how far the access goes on past the register's end; negative if it ends inside it. */

@@ -43,6 +43,7 @@
 #define BLOCKS_AT(address, words) (((words) - 1) << 16 | ((address) - MPC180_BASE) / 4)
 
 #define FEWEST_WORDS_FOR_IDMA 16
+#define PAUSE_TURNS (CLOCK_HZ / 4000000)
 
 #define SHA1_BLOCK_WORDS 16
 #define SHA1_LENGTH_WORDS 2
@@ -72,9 +73,12 @@ static void cipher_by_idma(uint32_t *data, size_t words)
     idma_wait(IDMA2);
 }
 
+/* The pause, of about half a block, leaves the bus to others. */
 static void wait_for(uintptr_t status, uint32_t flag)
 {
-    while (!(read32(status) & flag)) {}
+    while (!(read32(status) & flag))
+        for (unsigned i = 0; i < PAUSE_TURNS; i++)
+            __asm__ volatile("nop");
 }
 
 static void write_pair(uintptr_t right, const uint32_t block[DES_BLOCK_WORDS])
@@ -105,45 +109,51 @@ void mpc180_des_cbc(enum direction direction, const uint32_t iv[DES_BLOCK_WORDS]
     }
 }
 
+/* With load and store multiple, which take the registers from `first` to r31. */
+#define MOVE_WORDS(first, to, from)                                                      \
+    __asm__ volatile("eieio; lmw " #first ", 0(%1); stmw " #first ", 0(%0); eieio"       \
+                     :                                                                   \
+                     : "b"(to), "b"(from)                                                \
+                     : "r24", "r25", "r26", "r27", "r28", "r29", "r30", "r31", "memory")
+#define MOVE_8_WORDS(to, from) MOVE_WORDS(24, to, from)
+#define MOVE_5_WORDS(to, from) MOVE_WORDS(27, to, from)
+
 /* Under ENGO, the last word starts the hash, or queues the block behind the one in progress. */
-static void write_block(const uint32_t block[SHA1_BLOCK_WORDS])
+static inline void write_block(const uint32_t block[SHA1_BLOCK_WORDS])
 {
-    volatile uint32_t *buffer = (volatile uint32_t *)MB(0);
-    io_barrier();
-#pragma GCC unroll 16
-    for (size_t i = 0; i < SHA1_BLOCK_WORDS; i++)
-        buffer[i] = block[i];
-    io_barrier();
+    MOVE_8_WORDS(MB(0), block);
+    MOVE_8_WORDS(MB(8), block + 8);
 }
 
-static void read_digest(uint32_t digest[SHA1_WORDS])
+static inline void read_digest(uint32_t digest[SHA1_WORDS])
 {
     wait_for(MSR, MSR_DONE);
-    for (int i = 0; i < SHA1_WORDS; i++)
-        digest[i] = read32(MA + 4 * i);
+    MOVE_5_WORDS(digest, MA);
 }
 
 /* The chip pads only the outer hash. */
 static void write_padded(const uint32_t *data, size_t words)
 {
+    static const uint32_t zeros[SHA1_BLOCK_WORDS];
+    uint32_t last[SHA1_BLOCK_WORDS];
     size_t left = words;
     for (; left >= SHA1_BLOCK_WORDS; left -= SHA1_BLOCK_WORDS, data += SHA1_BLOCK_WORDS) {
         write_block(data);
         wait_for(MSR, MSR_BE);
     }
-    size_t at = 0;
-    while (at < left)
-        write32(MB(at++), *data++);
-    write32(MB(at++), BIT32(0));
-    if (at > SHA1_BLOCK_WORDS - SHA1_LENGTH_WORDS) {
-        while (at < SHA1_BLOCK_WORDS)
-            write32(MB(at++), 0);
+    MOVE_8_WORDS(last, zeros);
+    MOVE_8_WORDS(last + 8, zeros);
+    for (size_t i = 0; i < left; i++)
+        last[i] = data[i];
+    last[left] = BIT32(0);
+    if (left >= SHA1_BLOCK_WORDS - SHA1_LENGTH_WORDS) {
+        write_block(last);
         wait_for(MSR, MSR_BE);
-        at = 0;
+        MOVE_8_WORDS(last, zeros);
+        MOVE_8_WORDS(last + 8, zeros);
     }
-    while (at < SHA1_BLOCK_WORDS - 1)
-        write32(MB(at++), 0);
-    write32(MB(at), 32 * (HMAC_KEY_WORDS + words));
+    last[SHA1_BLOCK_WORDS - 1] = 32 * (HMAC_KEY_WORDS + words);
+    write_block(last);
 }
 
 void mpc180_prepare_hmac(struct hmac_key *key)
@@ -157,8 +167,7 @@ void mpc180_prepare_hmac(struct hmac_key *key)
 void mpc180_hmac(const struct hmac_key *key, const uint32_t *data, size_t words, uint32_t digest[SHA1_WORDS])
 {
     write32(MCR, MCR_ENGO);
-    for (int i = 0; i < SHA1_WORDS; i++)
-        write32(MA + 4 * i, key->inner_digest[i]);
+    MOVE_5_WORDS(MA, key->inner_digest);
     write_padded(data, words);
     wait_for(MSR, MSR_DONE);
     write32(MCR, MCR_ENGO | MCR_OPAD);
