@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { loadScenario, runScenario } from '../../runner/index.js';
 import { eventually, freePort, readJson, riolab, scratchFolder, start, startNode } from '../support/commands.js';
 import { ROOT } from '../support/needs.js';
-import { resultOf } from '../support/scenarios.js';
+import { expectHorizonsToChangeNothing, resultOf } from '../support/scenarios.js';
 
 const DEMO = join(ROOT, 'scenarios/demo.yaml');
 
@@ -19,6 +19,8 @@ test('the demo passes on 50 seeds, with a different digest on each', async () =>
   }
   expect(digests.size).toBe(50);
 });
+
+test('the demo is the same with horizons shortened at random', () => expectHorizonsToChangeNothing(loadScenario(DEMO)));
 
 test('the demo is the same with --processes', async () => {
   const report = join(scratchFolder(), 'report.json');

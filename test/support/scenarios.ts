@@ -1,5 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { expect } from 'vitest';
 import { parseScenario, runScenario } from '../../runner/index.js';
 import { ROOT } from './needs.js';
 
@@ -50,3 +51,12 @@ export const SHIPPED = {
   quick: shipped.filter((name) => !name.startsWith('linux/')),
   linux: shipped.filter((name) => name.startsWith('linux/')),
 };
+
+export async function expectHorizonsToChangeNothing(scenario) {
+  const plain = await runScenario(scenario);
+  for (const randomHorizons of [1, 2]) {
+    const shortened = await runScenario(scenario, { randomHorizons });
+    expect(shortened.rounds).toBeGreaterThan(plain.rounds);
+    expect(resultOf(shortened)).toEqual(resultOf(plain));
+  }
+}

@@ -1,7 +1,7 @@
 // A result depends on the scenario and its seed, and on nothing else.
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
-import { loadScenario, parseScenario, runScenario } from '../../runner/index.js';
+import { expect, test } from 'vitest';
+import { parseScenario, runScenario } from '../../runner/index.js';
 import {
   eventually,
   freePort,
@@ -12,28 +12,16 @@ import {
   start,
   startNode,
 } from '../support/commands.js';
-import { ROOT } from '../support/needs.js';
-import { resultOf, run, SATURATED } from '../support/scenarios.js';
+import { expectHorizonsToChangeNothing, resultOf, run, SATURATED } from '../support/scenarios.js';
 
-const DEMO = join(ROOT, 'scenarios/demo.yaml');
 const saturated = (options = {}) => parseScenario(JSON.stringify(SATURATED), options);
 
-describe.each([
-  { name: 'the demo', load: (options = {}) => loadScenario(DEMO, options) },
-  { name: 'saturated traffic', load: saturated },
-])('$name', ({ load }) => {
-  test('is the same with horizons shortened at random', async () => {
-    const plain = await runScenario(load());
-    for (const randomHorizons of [1, 2]) {
-      const shortened = await runScenario(load(), { randomHorizons });
-      expect(shortened.rounds).toBeGreaterThan(plain.rounds);
-      expect(resultOf(shortened)).toEqual(resultOf(plain));
-    }
-  });
+test('saturated traffic is the same with horizons shortened at random', async () => {
+  await expectHorizonsToChangeNothing(saturated());
+});
 
-  test('has another digest with another seed', async () => {
-    expect((await runScenario(load({ seed: 2 }))).digest).not.toBe((await runScenario(load())).digest);
-  });
+test('saturated traffic has another digest with another seed', async () => {
+  expect((await runScenario(saturated({ seed: 2 }))).digest).not.toBe((await runScenario(saturated())).digest);
 });
 
 test('the saturated scenario exercises what it claims to', async () => {

@@ -13,11 +13,17 @@ function expectAgreement(core, seed, paging = undefined) {
   return exceptions;
 }
 
-test.each(CORES.map((core, seed) => ({ core, name: core.name, seed })))('on the $name', ({ core, seed }) => {
-  expectAgreement(core, seed);
-});
+/** One of each family. The interop tests take every core. */
+const isSample = ({ name }) => ['mpc850', 'e600'].includes(name);
 
-test.each(REAL_PAGING)('on the $name, paging by $how', ({ name, how, paging }) => {
+test.each(CORES.map((core, seed) => ({ core, name: core.name, seed })).filter(isSample))(
+  'on the $name',
+  ({ core, seed }) => {
+    expectAgreement(core, seed);
+  },
+);
+
+test.each(REAL_PAGING.filter(isSample))('on the $name, paging by $how', ({ name, how, paging }) => {
   const core = CORES.find((each) => each.name === name);
   expect(expectAgreement(core, 2, paging).has('reload')).toBe(how === 'software reload');
 });
