@@ -17,9 +17,10 @@ class Cursor {
       control: { offset, writable: CONTROL_BITS, write: () => (this.moved = 0) },
       count: {
         offset: offset + 4,
-        write: () => {
+        write: (written, previous) => {
           this.moved = 0;
-          onCount();
+          // A 0 for the direction that is not in use must not end an operation whose unit is still at work.
+          if (written !== previous) onCount();
         },
       },
     });

@@ -89,6 +89,18 @@ test('random words stop at a full buffer, and auto-unmask interrupts only at the
   expect([chip.read(CSTAT), chip.read(CSTAT), chip.irq]).toEqual([0x205b2, 0xb2, false]);
 });
 
+test('an OBCNT of 0 that is written after the input has gone does not lose the auto-unmask', () => {
+  const chip = makeChip();
+  chip.write(0x54, 0x800);
+  chip.write(IMASK, 0x1f);
+  chip.write(CSTAT, MDEU | AUTO_UNMASK);
+  for (let word = 0; word < 16; word++) chip.write(INPUT, word);
+  start(chip, MDEU | AUTO_UNMASK, [0x0f0000, 16], [0, 0]);
+  expect(chip.irq).toBe(false);
+  chip.wait(80);
+  expect([chip.irq, chip.read(IMASK)]).toEqual([true, 0x1b]);
+});
+
 test.each([
   { cstat: 0, words: [0, 0] },
   { cstat: 0x4000, words: [125, 0] },
