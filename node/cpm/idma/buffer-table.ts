@@ -71,13 +71,17 @@ export class BufferTable implements Mode {
     return { operandBytes: portBytes(dcmr), clocks: dcmr & SC ? CLOCKS.singleAddress : dualAddress, bytesLeft };
   }
 
-  move(bytes: number): void {
+  move(bytes: number): boolean {
     const { parameters, ram } = this;
     const descriptor = parameters.get(IBPTR);
-    if (!this.copy(bytes, descriptor)) return ram.write(descriptor, 2, ram.read(descriptor, 2) & ~STATUS.V);
+    if (!this.copy(bytes, descriptor)) {
+      ram.write(descriptor, 2, ram.read(descriptor, 2) & ~STATUS.V);
+      return false;
+    }
     const left = Math.max(parameters.get(D_BYTE_C) - bytes, 0);
     this.setCounts(left);
     if (left === 0) this.close();
+    return left > 0;
   }
 
   private copy(length: number, descriptor: number): boolean {

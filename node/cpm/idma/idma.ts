@@ -12,7 +12,7 @@ import type { Unit, Watcher } from '../unit.js';
 import { BufferTable } from './buffer-table.js';
 import { Request } from './request.js';
 import { SingleBuffer } from './single-buffer.js';
-import { Ends, type Mode } from './transfer.js';
+import { BURST_BYTES, Ends, type Mode } from './transfer.js';
 
 /** What the board gives IDMA. */
 export interface IdmaWiring {
@@ -154,12 +154,15 @@ export class Idma implements Watcher {
   }
 
   private finishRun(): void {
-    const { mode, bytes } = this.run!;
+    const { mode, bytes, operandBytes } = this.run!;
     this.runDone.cancel();
     this.run = undefined;
     if (this.shared.sdma.halted) return;
     this.isMoving = true;
-    mode.move(bytes);
+    // In pieces, so that a bus error comes at its own address and spares what went before it.
+    const piece = Math.max(operandBytes, BURST_BYTES);
+    let left = bytes;
+    while (mode.move(Math.min(left, piece)) && left > piece) left -= piece;
     this.isMoving = false;
   }
 }

@@ -30,16 +30,17 @@ export class SingleBuffer implements Mode {
     return { operandBytes: bursts * BURST_BYTES, clocks: bursts * CLOCKS.singleAddress, bytesLeft };
   }
 
-  move(length: number): void {
+  move(length: number): boolean {
     const { parameters, ends } = this;
     const [address, dcmr] = [parameters.get(BAPR), parameters.get(DCMR)];
     const bytes = ends.readPeripheral(undefined, length, 4);
-    if (!bytes || !ends.writeMemory(address, bytes, field(dcmr, 0, 7))) return;
+    if (!bytes || !ends.writeMemory(address, bytes, field(dcmr, 0, 7))) return false;
     const left = Math.max(parameters.get(BCR) - length, 0);
     parameters.set(BAPR, address + length);
     parameters.set(BCR, left);
-    if (left > 0) return;
+    if (left > 0) return true;
     parameters.set(DCMR, dcmr & ~STR);
     this.events.raise(DONE);
+    return false;
   }
 }

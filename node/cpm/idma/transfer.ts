@@ -22,7 +22,8 @@ export interface Work {
 export interface Mode {
   /** A request has come. Undefined if there is no buffer for it. */
   open(): Work | undefined;
-  move(bytes: number): void;
+  /** Returns whether the buffer goes on, which it does not after its last byte or a bus error. */
+  move(bytes: number): boolean;
 }
 
 /** The BO field of a function code. */

@@ -166,6 +166,26 @@ test('a bus error clears V and stops both channels until the CPM is reset', () =
   expect(rig.bytesAt(TO, 16)).toEqual(counting(16));
 });
 
+// Section 19.1.1. The rig's RAM ends at 0x20000.
+test.each([
+  { source: 0x20000 - 48, destination: TO },
+  { source: FROM, destination: 0x20000 - 48 },
+])('a copy from $source to $destination gets as far as the bus error, which SDAR names', ({ source, destination }) => {
+  const rig = new Bench().open(IDMA1, 0, [V | W, 256, source, destination]);
+  rig.memory.set(counting(48), source);
+  rig.pullLow(1);
+  rig.wait(1000);
+  expect([rig.read32(SDAR), rig.read32(IDMA1.base + 8)]).toEqual([0x20000, destination + 48]);
+  expect(rig.bytesAt(destination, 48)).toEqual(counting(48));
+});
+
+test('a copy passes through 16 bytes of storage (19.3.8.1), so one that overlaps repeats them', () => {
+  const rig = new Bench().open(IDMA1, 0, [V | W, 48, FROM, FROM + 16]);
+  rig.pullLow(1);
+  rig.wait(1000);
+  expect(rig.bytesAt(FROM + 48, 16)).toEqual(counting(16));
+});
+
 test.each([
   { dcmr: 6, length: 4, warning: 'reserved value in DCMR' },
   { dcmr: 0, length: 0, warning: 'length is 0' },
