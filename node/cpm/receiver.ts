@@ -67,9 +67,9 @@ export class Receiver {
   }
 
   /** False, with BSY, if there is no buffer. */
-  closeEvenIfEmpty(format: StatusFormat, report: number, length = this.filled): boolean {
+  closeEvenIfEmpty(format: StatusFormat, report: number): boolean {
     if (!this.append(NO_BYTES)) return false;
-    if (this.close(format, report, length)) this.events.raise(RX);
+    if (this.close(format, report, this.filled)) this.events.raise(RX);
     return true;
   }
 

@@ -63,6 +63,8 @@ export class Scc extends Channel {
   /** By the mode's name. */
   private readonly protocols: Record<string, Protocol | undefined>;
   private serialAtm?: SerialAtm;
+  /** This can outlast a busy transmitter, since some protocols pause within a frame. */
+  private isSending = false;
 
   constructor(shared: SharedParts, layout: ChannelLayout, ethernet: EthernetAttachment) {
     super(shared, layout);
@@ -115,13 +117,14 @@ export class Scc extends Channel {
 
   /** A protocol says when it starts and stops sending, and RTS follows. */
   showSending(isSending: boolean): void {
+    this.isSending = isSending && this.transmitter.isEnabled;
     this.line.requestToSend(this.transmitter.isEnabled && (isSending || this.fillsBetweenFrames));
   }
 
   override configure(): void {
     this.line.format = { rx: this.formatOf('rx'), tx: this.formatOf('tx') };
     super.configure();
-    if (!this.transmitter.isBusy) this.showSending(false);
+    if (!this.transmitter.isBusy) this.showSending(this.isSending);
     if (this.isEnabled) this.warnOfMistakes();
   }
 

@@ -25,7 +25,7 @@ export class SccTransparent extends SccStream {
   readonly framing = 'transparent';
   private txCrc = 0;
   private rxCrc = 0;
-  private frameLength = 0;
+  private frameHasData = false;
 
   constructor(scc: Scc) {
     super(scc, MOST_BITS_PER_SECOND);
@@ -59,7 +59,7 @@ export class SccTransparent extends SccStream {
   onCharacter(onLine: number): void {
     if (!this.store(Uint8Array.of(this.reordered(onLine)))) return;
     this.rxCrc = this.crc.over([onLine], this.rxCrc);
-    this.frameLength++;
+    this.frameHasData = true;
     if (this.scc.receiver.room === 0) this.closeBuffer(0);
   }
 
@@ -70,16 +70,17 @@ export class SccTransparent extends SccStream {
   /** CD is how a frame ends, so it is an error only when the partner has gone. */
   protected onCarrierLost(): void {
     const { receiver, line, parameters } = this.scc;
-    if (this.frameLength === 0) return;
+    if (!this.frameHasData) return;
     const isRight = this.crc.accepts([], this.rxCrc, parameters.get(CRC_C));
     const checks = (isRight ? 0 : RXBD.CR) | (this.stream.isWithinCharacter ? RXBD.NO : 0);
     const errors = line.port.hasPartner ? checks : RXBD.CD;
     if (errors & RXBD.CR) line.port.status.crcErrors++;
-    if (!receiver.closeEvenIfEmpty(this.rxFormat, this.first | LAST | errors, this.frameLength)) this.stream.stop();
+    // The length is the buffer's own (21.3), although table 28-7 says the frame's.
+    if (!receiver.closeEvenIfEmpty(this.rxFormat, this.first | LAST | errors)) this.stream.stop();
   }
 
   protected forgetFrame(): void {
-    this.frameLength = 0;
+    this.frameHasData = false;
   }
 
   private get crc(): Crc {

@@ -362,6 +362,16 @@ describe('asynchronous HDLC', () => {
     expect([b.received, a.txStatus(1), a.rig.warnings]).toEqual([[{ status: WHOLE, data: frame }], 0x1800, []]);
   });
 
+  test('RTS lasts through a pause in a frame, even if a clock register is written', () => {
+    const [wire, a, b] = pair({ ...PPP, modem: true });
+    a.send(0, [1, 2]);
+    wire.runBits(1000);
+    a.rig.write32(BRGC1, 0x10010);
+    a.send(L, [3]);
+    wire.runBits(2000);
+    expect(b.received).toEqual([{ status: WHOLE, data: withFcs16([1, 2, 3]) }]);
+  });
+
   test.each([
     { what: 'a wrong CRC', text: slow([0xc0, 1, 2, 3, 0xc1]), errors: CR, data: [1, 2, 3] },
     { what: 'the abort sequence', text: slow([0xc0, 1, 0x7d, 0xc1]), errors: AB, data: [1] },

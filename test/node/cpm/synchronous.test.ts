@@ -97,11 +97,15 @@ describe('SCC transparent', () => {
     expect(wire.connectors[1].status.crcErrors).toBe(1);
   });
 
-  test('the last RxBD has the length of the whole frame', () => {
+  // Section 21.3.
+  test.each([
+    { text: '1234567', length: 1 },
+    { text: '123456', length: 0 },
+  ])('the last RxBD has its own length, $length, and not the whole frame’s', ({ text, length }) => {
     const [wire, a, b] = pair({ mrblr: 4 });
-    a.send(L | TC, '123456');
+    a.send(L | TC, text);
     wire.runBits(200);
-    expect(b.received.map(({ status, data }) => [status, data.length])).toEqual([[F, 4], [0, 4], [L, 8]]); // prettier-ignore
+    expect(b.received.map(({ status, data }) => [status, data.length])).toEqual([[F, 4], [0, 4], [L, length]]); // prettier-ignore
   });
 
   test('REVD sends the most significant bit first', () => {
@@ -205,10 +209,11 @@ describe('BISYNC', () => {
     expect(wire.clock.nextTime).toBe(NEVER);
   });
 
-  test('a pause in a block is no error', () => {
-    const [wire, a, b] = pair();
+  test('a pause in a block is no error, and RTS lasts through it even if PSMR is written', () => {
+    const [wire, a, b] = pair({ modem: true });
     a.send(BR | B, '1234');
     wire.runBits(2000);
+    a.rig.write16(PSMR, 0x0600);
     a.send(L | TB | B, '56789');
     wire.runBits(300);
     expect([a.eventBits, b.received]).toEqual([TX, [{ status: F | L, data: [...CHECK, 0x3d, 0xbb] }]]);
