@@ -41,10 +41,13 @@ function letCpmFollowSiu(context: BoardContext, cpu: Cpu, siu: Siu, cpm: Cpm): v
   siu.onChange();
 }
 
-function keepPortsOverSoftReset(context: BoardContext, { ports }: Cpm): void {
-  const kept = context.retained('parallel ports', () => ({ ports }));
-  if (context.config.rom && context.resetCause === 'soft' && kept.ports !== ports) ports.continueFrom(kept.ports);
-  kept.ports = ports;
+function keepCpmOverReset(context: BoardContext, cpm: Cpm): void {
+  const kept = context.retained<{ cpm?: Cpm }>('CPM', () => ({}));
+  if (kept.cpm && context.config.rom && context.resetCause !== 'power-on') {
+    cpm.ram.continueFrom(kept.cpm.ram);
+    if (context.resetCause === 'soft') cpm.ports.continueFrom(kept.cpm.ports);
+  }
+  kept.cpm = cpm;
 }
 
 export function buildMpc850(context: BoardContext): Board {
@@ -69,7 +72,7 @@ export function buildMpc850(context: BoardContext): Board {
     dmaChannels: Array.from({ length: DMA_CHANNELS }, () => interrupts.pin(IRQ.dma)),
   });
   letCpmFollowSiu(context, processor.cpu, siu, board.cpm);
-  keepPortsOverSoftReset(context, board.cpm);
+  keepCpmOverReset(context, board.cpm);
   return {
     ...board,
     flipBits: (flips, mask) => {

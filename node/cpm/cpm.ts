@@ -62,8 +62,8 @@ const REV_NUM = { offset: 0x3cb0, value: 0x0067 };
 export class Cpm implements BusDevice {
   /** For the board's wiring. */
   readonly ports: ParallelPorts;
+  readonly ram = new DualPortRam();
   private readonly bank = new RegisterBank();
-  private readonly ram = new DualPortRam();
   private readonly watchers = new Watchers();
   private readonly registers: Record<'CPCR' | 'RCCR', Register>;
   private readonly warn: Warn;

@@ -3,10 +3,17 @@
 /** From IMMR. */
 export const DUAL_PORT_RAM_OFFSET = 0x2000;
 export const DUAL_PORT_RAM_BYTES = 0x2000;
+/** What lies below the parameter RAM. */
+const SYSTEM_RAM_BYTES = 0x1c00;
 
 /** Big-endian. Only the low 13 bits of an offset count, so firmware may give offsets from IMMR as well. */
 export class DualPortRam {
   readonly bytes = new Uint8Array(DUAL_PORT_RAM_BYTES);
+
+  /** A reset leaves the clearing to firmware (18.6), so a boot loader can keep notes here. The parameters start afresh. */
+  continueFrom(old: DualPortRam): void {
+    this.bytes.set(old.bytes.subarray(0, SYSTEM_RAM_BYTES));
+  }
 
   read(offset: number, size: number): number {
     let value = 0;

@@ -1,5 +1,5 @@
 import { Scheduler } from '../../sim/scheduler.js';
-import { cyclesToTicks, NEVER, SECOND, type Ticks } from '../../sim/time.js';
+import { cyclesToTicks, END_OF_TIME, SECOND, type Ticks } from '../../sim/time.js';
 
 /** The core's own time, which runs ahead of its partition's. Devices that face no link set their alarms on it. */
 export class CoreClock extends Scheduler {
@@ -30,7 +30,8 @@ export class CoreClock extends Scheduler {
 
   /** The first cycle that starts at or after `time`. */
   cycleAt(time: Ticks): number {
-    if (time === NEVER) return Infinity;
+    // No run gets that far, and a double could not count the cycles one by one.
+    if (time > END_OF_TIME) return Infinity;
     let cycles = this.firstCycle + Math.floor((time - this.firstTime) / (SECOND / this.hertz));
     while (this.timeOf(cycles) < time) cycles++;
     return cycles;

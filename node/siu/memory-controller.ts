@@ -12,6 +12,8 @@ const TYPE = 0x7000;
 const BR = { PARE: bit(22), WP: bit(23), UPM: bit(24), UPMB: bit(25), V: bit(31) };
 const OR = { SAM: bit(20), SETA: bit(28) };
 const OR0_AT_RESET = 0x00000ff4;
+/** Narrowed to 1 MiB, so that firmware may make BR0 valid first without hiding the RAM that it runs from. */
+const OR0_AS_BOOTED = 0xfff00ff4;
 const MSTAT = { PER0: bit(0, 16), WPER: bit(8, 16) };
 const MXMR = { PTE: bit(8), GPL4DIS: bit(19) };
 const OP = { write: 0, read: 1, run: 2 };
@@ -82,6 +84,7 @@ export class MemoryController {
 
   /** RAM at address 0 in bank 1, on UPMA and refreshed. `span` is a power of two. */
   startAsBooted(span: number, hertz: number): void {
+    this.banks[0].OR.value = OR0_AS_BOOTED;
     this.banks[1].BR.value = BR.UPM | BR.V;
     this.banks[1].OR.value = (-span | OR.SAM) >>> 0;
     const period = Math.max(1, Math.min(Math.floor((hertz * REFRESH_SECONDS) / this.prescaler), 0xff));

@@ -11,6 +11,11 @@ test('the boot loader leaves RAM in bank 1, on UPMA, with a refresh in every 15.
   expect([0x100, 0x108, 0x10c, 0x170].map((offset) => siu.read(offset, 4))).toEqual([0, 0x81, 0xfff00800, 0x0c801000]);
 });
 
+test('firmware in RAM may load BR0 before OR0, in the order of 15.5.2', () => {
+  const board = rig(`${put32(0x100, 0x40000001)}; ${put32(0x104, 0xffc00ff4)}; li r9, 1`).run();
+  expect([board.r[9], board.warnings()]).toEqual([1, []]);
+});
+
 test('each UPM has words of its own, which read back', () => {
   const write = (command, word) => `${put32(MDR, word)}; ${put32(MCR, command)}`;
   const read = (command, into) => `${put32(MCR, 0x40000000 + command)}; lwz ${into}, ${MDR}(r31)`;
