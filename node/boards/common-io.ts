@@ -20,8 +20,8 @@ export const SRIO_WINDOWS = { base: 0xc0000000, bytes: 0x10000000 };
 export interface IoWiring {
   /** The clock of the CPM and the MPC180. */
   readonly hertz: number;
-  /** By default the processor's RAM. */
-  readonly dma?: DmaBus;
+  /** What lies between the bus masters and the processor's RAM. By default nothing. */
+  readonly beforeRam?: (ram: DmaBus) => DmaBus;
   readonly cpm: SiuRequest;
   readonly mpc180: InterruptLine;
   readonly srio: SrioOptions['interrupts'];
@@ -47,7 +47,8 @@ function withMpc180(memory: DmaBus, mpc180: DmaBus): DmaBus {
 export function addCommonIo(context: BoardContext, processor: Processor, wiring: IoWiring): Board & { cpm: Cpm } {
   const { config, clock } = context;
   const { cpu, slices } = processor;
-  const { hertz, dma = slices.dma, decodes } = wiring;
+  const { hertz, beforeRam = (ram) => ram, decodes } = wiring;
+  const dma = beforeRam(slices.dma);
   const counter = (name: string): Counter => context.counter(name);
   const warn = (message: string): void => cpu.warn(message);
   const isWindow = decodes?.rapidIo ?? isInFixedWindow;
@@ -60,7 +61,8 @@ export function addCommonIo(context: BoardContext, processor: Processor, wiring:
     coreClock: cpu.clock,
     hertz,
     dma,
-    idma: { bus: withMpc180(wiring.dma ?? cpu.memory.checked, mpc180), peripheral: mpc180.peripheral },
+    // What IDMA moves is no link traffic, so it leaves the core's slices as they are.
+    idma: { bus: withMpc180(beforeRam(cpu.memory.checked), mpc180), peripheral: mpc180.peripheral },
     interrupt: wiring.cpm,
     warn,
     counter,

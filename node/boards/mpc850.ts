@@ -58,7 +58,7 @@ export function buildMpc850(context: BoardContext): Board {
   const { interrupts } = siu;
   processor.cpu.options.bus.map({ name: 'SIU', base: IMMR_BASE, to: SIU_BYTES, device: siu });
   const board = addCommonIo(context, processor, {
-    dma: siu.addresses.forDma(processor.slices.dma),
+    beforeRam: (ram) => siu.addresses.forDma(ram),
     hertz: config.mhz * 1e6,
     cpm: interrupts.internalSource(),
     mpc180: interrupts.pin(IRQ.mpc180),
