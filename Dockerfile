@@ -8,7 +8,7 @@ FROM ${LINUX_BASE_IMAGE} AS linux-build
 COPY firmware/linux/packages /linux/
 RUN apt-get update && apt-get install --yes --no-install-recommends $(cat /linux/packages)
 COPY firmware/linux /linux
-ARG IMAGES
+ARG IMAGES=""
 RUN echo '{ "type": "module" }' >/linux/package.json && node /linux/build/index.js ${IMAGES}
 
 FROM scratch AS linux

@@ -1,20 +1,40 @@
 // Builds the Dockerfile without a registry, and runs a compose file's services from it without a Docker engine.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, chownSync, cpSync, existsSync, mkdirSync, realpathSync, statSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  chownSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  realpathSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname, join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { parse } from 'yaml';
 import { eventually, scratchFolder, startProgram } from '../support/commands.js';
+import { ROOT } from '../support/needs.js';
 
 const output = (program, ...args) => execFileSync(program, args, { encoding: 'utf8', stdio: 'pipe' }).trim();
 const which = (name) => realpathSync(output('sh', '-c', `command -v ${name}`));
+
+function copyLibrariesOf(program, root) {
+  for (const library of output('ldd', program).match(/\/\S+/g)) cpSync(realpathSync(library), join(root, library));
+}
 
 /** Node, npm, a shell and the utilities that the Dockerfile uses, with their libraries. No bash and no apt. */
 function makeBaseFiles(root) {
   const utilities = ['env', 'cp', 'mkdir', 'ln', 'chmod'].map((name) => [name, which(`/usr/bin/${name}`)]);
   for (const [name, path] of [['node', process.execPath], ['sh', which('/bin/sh')], ...utilities]) {
     cpSync(path, join(root, name === 'sh' ? 'bin' : 'usr/bin', name));
-    for (const library of output('ldd', path).match(/\/\S+/g)) cpSync(realpathSync(library), join(root, library));
+    copyLibrariesOf(path, root);
+  }
+  // The build's bundler is a native add-on.
+  const addOns = join(ROOT, 'node_modules/@rolldown');
+  for (const file of readdirSync(addOns, { recursive: true })) {
+    if (file.endsWith('-gnu.node')) copyLibrariesOf(join(addOns, file), root);
   }
   cpSync(dirname(dirname(which('npm'))), join(root, 'usr/lib/npm'), { recursive: true });
   output('ln', '-s', '../lib/npm/bin/npm-cli.js', join(root, 'usr/bin/npm'));
