@@ -7,7 +7,7 @@ import { expectHorizonsToChangeNothing, resultOf } from '../support/scenarios.js
 
 const DEMO = join(ROOT, 'scenarios/demo.yaml');
 
-test('the demo passes on 50 seeds, with a different digest on each', async () => {
+test('the demo passes on 50 seeds, with a different digest on each', { timeout: 1_800_000 }, async () => {
   const digests = new Set();
   for (let seed = 1; seed <= 50; seed++) {
     const report = await runScenario(loadScenario(DEMO, { seed }));

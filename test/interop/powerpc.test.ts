@@ -54,7 +54,7 @@ test('every row of the table encodes as GNU as does', (context) => {
 test.for([...CORES.keys()])(
   'random program %d leaves the same state as on qemu-ppc after every step',
   (seed, context) => {
-    const { text, steps } = randomProgram(new Random(seed, 'program'), 5);
+    const { text, steps } = randomProgram(new Random(seed, 'program'), 5, CORES[seed]);
     const image = buildAssembly(context, text);
     const theirs = run(context, 'qemu-ppc', '-cpu', '604', 'a.elf');
     expect(theirs).toHaveLength(steps.length * RECORD_BYTES);

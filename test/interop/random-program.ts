@@ -75,8 +75,9 @@ const PRINT_STATE = `${set(1, 'record')}; stmw 0,0(1)
   mfcr 28; mfxer 29; mfctr 30; mflr 31; stmw 28,128(1)
   li 0,4; li 3,1; mr 4,1; li 5,${RECORD_BYTES}; sc; lmw 2,8(1); lwz 0,0(1)`;
 
-export function randomProgram(random, rounds) {
-  const rows = BASE_INSTRUCTIONS.filter(({ mnemonic }) => !NOT_COMPARABLE.test(mnemonic));
+export function randomProgram(random, rounds, core) {
+  const isPresent = (row) => core.instructions.some(({ mnemonic }) => mnemonic === row.mnemonic);
+  const rows = BASE_INSTRUCTIONS.filter((row) => isPresent(row) && !NOT_COMPARABLE.test(row.mnemonic));
   const steps = Array.from({ length: rounds }, () => rows.map((row) => randomStep(row, random))).flat();
   const text = [
     ...Array.from({ length: 32 }, (_, register) => set(register, random.uint32())),
