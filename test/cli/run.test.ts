@@ -1,10 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { loadScenario, runScenario } from '../../runner/index.js';
 import { eventually, readJson, riolab, scenarioFile, scratchFolder, startListening } from '../support/commands.js';
-import { ROOT } from '../support/needs.js';
-import { SHIPPED } from '../support/scenarios.js';
 
 const SMALL = {
   duration: '3ms',
@@ -83,13 +80,4 @@ test('/metrics agrees with the report', async () => {
   expect((await fetch(`${run.url}/healthz`)).status).toBe(200);
   run.child.kill('SIGTERM');
   expect((await run.done).code).toBe(0);
-});
-
-test.each(SHIPPED.quick)('scenarios/%s passes', async (name) => {
-  const scenario = loadScenario(join(ROOT, 'scenarios', name));
-  const report = await runScenario(scenario, {
-    signal: scenario.duration === Infinity ? AbortSignal.timeout(500) : undefined,
-  });
-  expect(report.expectations.filter(({ passed }) => !passed)).toEqual([]);
-  expect(Object.values(report.nodes).flatMap(({ warnings }) => warnings)).toEqual([]);
 });

@@ -1,0 +1,14 @@
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { loadScenario, runScenario } from '../../runner/index.js';
+import { ROOT } from '../support/needs.js';
+import { SHIPPED } from '../support/scenarios.js';
+
+test.each(SHIPPED.quick)('scenarios/%s passes', async (name) => {
+  const scenario = loadScenario(join(ROOT, 'scenarios', name));
+  const report = await runScenario(scenario, {
+    signal: scenario.duration === Infinity ? AbortSignal.timeout(500) : undefined,
+  });
+  expect(report.expectations.filter(({ passed }) => !passed)).toEqual([]);
+  expect(Object.values(report.nodes).flatMap(({ warnings }) => warnings)).toEqual([]);
+});
