@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
-import { CONSOLE_LIMIT, ConsoleLog } from '../../../fabric/console-log.js';
-import { GoodbyeReason } from '../../../proto/wire/messages.js';
-import { eventually } from '../../support/commands.js';
-import { resultOf, run } from '../../support/scenarios.js';
-import { CUTS, startCuttingProxy } from './cutting-proxy.js';
-import { connectMock, joinNode, joinNodes, startFabric, TWO_PAIRS } from './support.js';
+import { CONSOLE_LIMIT, ConsoleLog } from '../../fabric/console-log.js';
+import { GoodbyeReason } from '../../proto/wire/messages.js';
+import { eventually } from '../support/commands.js';
+import { resultOf, run } from '../support/scenarios.js';
+import { CUTS, startCuttingProxy } from '../fabric/cluster/cutting-proxy.js';
+import { connectMock, joinNode, joinNodes, startFabric, TWO_PAIRS } from '../fabric/cluster/support.js';
 
 const expectOneProcessResult = async (fabric) =>
   expect(resultOf(await fabric.report)).toEqual(resultOf(await run(TWO_PAIRS)));

@@ -1,11 +1,11 @@
 import { describe, expect, test } from 'vitest';
-import { RATION } from '../../../fabric/server/rationed-log.js';
-import { LineEventKind, newPortStatus } from '../../../proto/line.js';
-import { encodeNodeMessage } from '../../../proto/wire/codec.js';
-import { FlowOutcome, GoodbyeReason, LARGEST_BYTES } from '../../../proto/wire/messages.js';
-import { MICROSECOND, NEVER } from '../../../sim/time.js';
-import { resultOf, run } from '../../support/scenarios.js';
-import { connectMock, joinNode, joinNodes, startFabric, TWO_PAIRS } from './support.js';
+import { RATION } from '../../fabric/server/rationed-log.js';
+import { LineEventKind, newPortStatus } from '../../proto/line.js';
+import { encodeNodeMessage } from '../../proto/wire/codec.js';
+import { FlowOutcome, GoodbyeReason, LARGEST_BYTES } from '../../proto/wire/messages.js';
+import { MICROSECOND, NEVER } from '../../sim/time.js';
+import { resultOf, run } from '../support/scenarios.js';
+import { connectMock, joinNode, joinNodes, startFabric, TWO_PAIRS } from '../fabric/cluster/support.js';
 
 const { refused, protocolError } = GoodbyeReason;
 const closures = (fabric) => fabric.logs.filter(({ msg }) => msg === 'closed a connection');
