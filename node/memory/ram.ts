@@ -22,8 +22,8 @@ function allocate(bytes: number): WebAssembly.Memory {
 }
 
 /**
- * Guest RAM, and ROM if the board has one. It is stored back to front, so that one little-endian host access reads a big-endian value at any
- * alignment. Only this class and the core's engine know that.
+ * Guest RAM, and ROM if the board has one. It is stored back to front, so that one little-endian host access reads a
+ * big-endian value at any alignment. Only this class and the core's engine know that.
  */
 export class Ram implements DmaBus {
   readonly memory: WebAssembly.Memory;

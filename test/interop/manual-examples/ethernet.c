@@ -1,25 +1,6 @@
 /* Section 27.21 of the MPC850 manual. The numbers are its steps. */
-#include "example.h"
+#include "scc2-pins.h"
 
-#define PADIR REG16(0x950)
-#define PAPAR REG16(0x952)
-#define PAODR REG16(0x954)
-#define PCDIR REG16(0x960)
-#define PCPAR REG16(0x962)
-#define PCSO REG16(0x964)
-#define GSMR_L2 REG32(0xA20)
-#define GSMR_H2 REG32(0xA24)
-#define PSMR2 REG16(0xA28)
-#define DSR REG16(0xA2E)
-#define SCCE REG16(0xA30)
-#define SCCM REG16(0xA34)
-#define SICR REG32(0xAEC)
-
-#define RBASE REG16(0x3D00)
-#define TBASE REG16(0x3D02)
-#define RFCR REG8(0x3D04)
-#define TFCR REG8(0x3D05)
-#define MRBLR REG16(0x3D06)
 #define C_PRES REG32(0x3D30)
 #define C_MASK REG32(0x3D34)
 #define CRCEC REG32(0x3D38)
@@ -75,12 +56,12 @@ void _start(void)
     /* 27 */ SCCE = 0xFFFF;
     /* 28 */ SCCM = 0x001A;
     /* 29 */ CIMR = 0x20000000, CICR = CICR_LEVEL_4;
-    /* 30 */ GSMR_H2 = 0x00000000;
-    /* 31 */ GSMR_L2 = 0x1088000C;
+    /* 30 */ GSMR_H = 0x00000000;
+    /* 31 */ GSMR_L = 0x1088000C;
     /* 32 */ DSR = 0xD555;
-    /* 33 */ PSMR2 = 0x0A0A;
+    /* 33 */ PSMR = 0x0A0A;
     /* 34 */ PCPAR |= PIN16(14), PCDIR &= ~PIN16(14);
-    /* 35 */ GSMR_L2 = 0x1088003C;
+    /* 35 */ GSMR_L = 0x1088003C;
 
     while (!(SCCE & BSY)) {
     }
