@@ -14,6 +14,8 @@ export class Sdma {
   halted = false;
   /** Where firmware sees the internal registers. */
   internalBase = IMMR;
+  /** Counts its writes to the dual-port RAM. */
+  ramWrites = 0;
   private readonly events: Events;
   private readonly SDAR: Register;
 
@@ -40,6 +42,7 @@ export class Sdma {
   /** False after a bus error. */
   write(address: number, bytes: Uint8Array, bus = this.bus): boolean {
     const internal = this.inDualPortRam(address, bytes.length);
+    if (internal) this.ramWrites++;
     if (internal) internal.set(bytes);
     else if (bytes.length > 0 && !bus.writeBytes(address, bytes)) this.halt(address);
     return !this.halted;

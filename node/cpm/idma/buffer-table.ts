@@ -36,6 +36,10 @@ export class BufferTable implements Mode {
     private readonly warn: Warn,
   ) {}
 
+  get feedsPeripheral(): boolean {
+    return (this.parameters.get(DCMR) & TO_PERIPHERAL) !== 0;
+  }
+
   reset(): void {
     this.state = 'reset';
   }

@@ -56,6 +56,8 @@ export class Idma implements Watcher {
   private readonly clock: Clock;
   private readonly RCCR: Register;
   private readonly runDone: Alarm;
+  /** Tells the serial channels, in their own time, that a descriptor may have become ready. */
+  private readonly ramWritten: Alarm;
   private run?: Run;
   private isMoving = false;
 
@@ -89,6 +91,7 @@ export class Idma implements Watcher {
       this.finishRun();
       this.update();
     });
+    this.ramWritten = shared.clock.alarm(() => shared.watchers.all.forEach((watcher) => watcher.onRamWrite?.()));
     if (peripheral) peripheral.onRequestChange = () => this.update();
   }
 
@@ -113,7 +116,8 @@ export class Idma implements Watcher {
   private command(channel: Channel, opcode: number): boolean {
     if (opcode !== INIT_IDMA && opcode !== STOP_IDMA) return false;
     if (this.run?.channel === channel) {
-      this.cutShort(this.run);
+      const discardsOperand = opcode === STOP_IDMA && this.run.mode === channel.table && channel.table.feedsPeripheral;
+      this.cutShort(this.run, discardsOperand);
       this.finishRun();
     }
     if (opcode === INIT_IDMA) channel.table.rewind();
@@ -146,10 +150,10 @@ export class Idma implements Watcher {
     return true;
   }
 
-  /** Keeps the operands that have begun. */
-  private cutShort(run: Run): void {
+  /** Keeps the operands that have begun, or only those that have ended. */
+  private cutShort(run: Run, discardsOperand = false): void {
     const begun = Math.floor((this.clock.now - run.start) / run.operandTicks) + 1;
-    run.bytes = Math.min(run.bytes, begun * run.operandBytes);
+    run.bytes = Math.min(run.bytes, (begun - Number(discardsOperand)) * run.operandBytes);
     this.runDone.at(Math.min(this.runDone.time, run.start + begun * run.operandTicks));
   }
 
@@ -158,11 +162,13 @@ export class Idma implements Watcher {
     this.runDone.cancel();
     this.run = undefined;
     if (this.shared.sdma.halted) return;
+    const { ramWrites } = this.shared.sdma;
     this.isMoving = true;
     // In pieces, so that a bus error comes at its own address and spares what went before it.
     const piece = Math.max(operandBytes, BURST_BYTES);
     let left = bytes;
     while (mode.move(Math.min(left, piece)) && left > piece) left -= piece;
     this.isMoving = false;
+    if (this.shared.sdma.ramWrites !== ramWrites) this.ramWritten.at(Math.max(this.clock.now, this.shared.clock.now));
   }
 }

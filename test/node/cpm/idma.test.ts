@@ -4,6 +4,7 @@ import { Random } from '../../../sim/random.js';
 import { Scheduler } from '../../../sim/scheduler.js';
 import { makeChip } from '../mpc180/chip.js';
 import { CIPR, CPCR, Rig } from './rig.js';
+import { Driver } from './wired-rigs.js';
 
 const CLOCK = 200; // 50 MHz
 const [SDAR, SDSR, RCCR, PCSO, PCINT, PDDIR, PDDAT] = [0x904, 0x908, 0x9c4, 0x964, 0x968, 0x970, 0x976];
@@ -118,6 +119,33 @@ test('STOP IDMA closes the BD, and the next request takes the next', () => {
   expect([rig.read8(IDMA2.IDSR), rig.read16(IDMA2.table)]).toEqual([DONE, 0]);
   rig.wait(1000);
   expect([rig.bytesAt(TO, 33), rig.bytesAt(TO + 0x100, 16)]).toEqual([[...counting(32), 0], counting(16)]);
+});
+
+test.each([
+  { clocks: 30, written: [0, 0, 0, 0] },
+  { clocks: 2 * 62 + 30, written: [5, 6, 7, 8] },
+])(
+  'STOP IDMA after $clocks clocks does not write the operand in hand to a peripheral (19.3.5)',
+  ({ clocks, written }) => {
+    const rig = new Bench().open(IDMA1, 4, [V | W, 160]);
+    rig.pullLow(1);
+    rig.wait(clocks);
+    rig.write16(CPCR, 0xb11);
+    rig.wait(1000);
+    expect([rig.bytesAt(TO, 4), rig.read16(IDMA1.table), rig.read8(IDMA1.IDSR) & DONE]).toEqual([written, W, DONE]);
+  },
+);
+
+test('a channel sends the TxBD that IDMA writes', () => {
+  const rig = new Bench().open(IDMA1, 0, [V | W | L, 8, FROM, 0xfa200000 + 0x2180]);
+  const scc3 = new Driver(rig, 'scc3');
+  const [BRGC1, HDLC_ENT] = [0x9f0, 0x10];
+  rig.write32(BRGC1, 0x10000 | (9 << 1));
+  rig.write32(scc3.mode, HDLC_ENT);
+  rig.memory.set([0xa8, 0, 0, 1, 0, 0, 0x20, 0], FROM);
+  rig.pullLow(1);
+  rig.wait(5000);
+  expect(scc3.txStatus()).toBe(0x2800);
 });
 
 test.each([
