@@ -16,6 +16,8 @@ export interface TimeSlots {
   /** The mean time from one of the channel's bits to the next. NEVER if it has no slots. */
   cycleTicks(side: Side): number;
   send(burst: Burst): void;
+  /** The D channel's grant, which stands in for CTS. */
+  readonly isGranted: boolean;
 }
 
 /** The channel's side of its line. */
@@ -87,7 +89,8 @@ export class Line {
   }
 
   get clearToSend(): boolean {
-    return !this.isNegated('CTS') || this.diagnostic !== 0;
+    const isClear = this.isMultiplexed ? (this.timeSlots?.isGranted ?? true) : !this.isNegated('CTS');
+    return isClear || this.diagnostic !== 0;
   }
 
   get carrierDetect(): boolean {
@@ -141,6 +144,10 @@ export class Line {
   receive(burst: Burst): void {
     if (this.isEchoing) this.drive(burst);
     if (!this.isLoopedBack) this.deliver(burst);
+  }
+
+  onGrantChange(): void {
+    this.client.onModemChange();
   }
 
   /** The receiver misses what an announced burst brings before this time. */

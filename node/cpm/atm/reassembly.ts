@@ -36,8 +36,10 @@ export class Reassembly {
 
   receive(cell: Cell): void {
     const connection = this.tables.connection(channelFor(this.channel, cell.header));
+    const status = connection.table.get(RCT.STATUS);
+    if (status & CT.AAL5 && status & CT.CDIS) return this.discard(connection, cell);
     if (!this.isReceiving(connection)) return;
-    if (connection.table.get(RCT.STATUS) & CT.AAL5) this.addToFrame(connection, cell);
+    if (status & CT.AAL5) this.addToFrame(connection, cell);
     else this.storeRaw(connection, cell, 0);
   }
 
@@ -48,7 +50,8 @@ export class Reassembly {
   }
 
   stop(number: number): void {
-    change(this.tables.connection(number).table, RCT.STATUS, CT.CDIS, CT.INF);
+    const { table } = this.tables.connection(number);
+    change(table, RCT.STATUS, CT.CDIS | (table.get(RCT.STATUS) & CT.INF ? FHNT : 0), CT.INF);
   }
 
   restart(number: number): void {
@@ -79,25 +82,27 @@ export class Reassembly {
   private storeRaw(connection: Connection, { header, payload }: Cell, errors: number): void {
     if (!this.hasBuffer(connection)) return;
     const buffer = this.tables.descriptor(connection).get(BD.BUFFER);
-    if (!this.channel.shared.sdma.write(buffer, Uint8Array.of(...bytesOfWord(header), ...payload))) return;
+    if (!this.tables.buffers.write(buffer, Uint8Array.of(...bytesOfWord(header), ...payload))) return;
     const marks = (header & HEADER.CLP ? RXBD.CLP : 0) | (header & HEADER.EFCI ? RXBD.CNG : 0);
     const report = errors | marks | (hasGoodCrc10(payload) ? 0 : RXBD.CR);
     if (this.close(connection, report, HEADER_BYTES + PAYLOAD_BYTES)) this.tables.raise(connection, EXCEPTION.RXB);
   }
 
+  /** The rest of its frame goes the same way. */
+  private discard({ table }: Connection, { header }: Cell): void {
+    change(table, RCT.STATUS, header & HEADER.LAST ? 0 : FHNT, FHNT | CT.INF);
+  }
+
   private addToFrame(connection: Connection, cell: Cell): void {
     const { table } = connection;
     const { header, payload } = cell;
-    const isLast = (header & HEADER.LAST) !== 0;
-    if (table.get(RCT.STATUS) & FHNT || !this.openBuffer(connection)) {
-      return change(table, RCT.STATUS, isLast ? 0 : FHNT, FHNT | CT.INF);
-    }
+    if (table.get(RCT.STATUS) & FHNT || !this.openBuffer(connection)) return this.discard(connection, cell);
     if (header & HEADER.CLP) change(table, RCT.STATUS, RXBD.CLP);
     if (header & HEADER.EFCI && table.get(RCT.STATUS) & CNGI) this.tables.raise(connection, EXCEPTION.CNG);
     table.set(RCT.RCRC, crc32(table.get(RCT.RCRC), payload));
-    if (isLast) return this.endFrame(connection, cell);
+    if (header & HEADER.LAST) return this.endFrame(connection, cell);
 
-    if (!this.channel.shared.sdma.write(table.get(RCT.RB_PTR), payload)) return;
+    if (!this.tables.buffers.write(table.get(RCT.RB_PTR), payload)) return;
     table.set(RCT.RB_PTR, table.get(RCT.RB_PTR) + PAYLOAD_BYTES);
     table.set(RCT.RBALEN, table.get(RCT.RBALEN) - PAYLOAD_BYTES);
     if (table.get(RCT.RBALEN) > 0) return;
@@ -133,7 +138,7 @@ export class Reassembly {
 
   private endFrame(connection: Connection, { header, payload }: Cell): void {
     const { table } = connection;
-    const { parameters, shared, line } = this.channel;
+    const { parameters, line } = this.channel;
     const trailer = viewOf(payload.subarray(-TRAILER_BYTES));
     const length = trailer.getUint16(2);
     const before = table.get(RCT.RTMLEN) + this.bufferBytes - table.get(RCT.RBALEN);
@@ -147,7 +152,7 @@ export class Reassembly {
     if (length > 0 && mirrored(table.get(RCT.RCRC), 32) !== parameters.get(PARAMETERS.C_MASK)) errors |= RXBD.CR;
     if (errors & RXBD.CR) line.port.status.crcErrors++;
 
-    if (!shared.sdma.write(table.get(RCT.RB_PTR), payload.subarray(0, Math.max(0, kept - before)))) return;
+    if (!this.tables.buffers.write(table.get(RCT.RB_PTR), payload.subarray(0, Math.max(0, kept - before)))) return;
     this.tables.descriptor(connection).set(BD.UU_CPI, trailer.getUint16(0));
     const marks = (table.get(RCT.STATUS) & RXBD.CLP) | (header & HEADER.EFCI ? RXBD.CNG : 0);
     this.close(connection, (table.get(RCT.RTMLEN) === 0 ? FIRST : 0) | LAST | marks | errors, kept);

@@ -18,6 +18,8 @@ import { BD, BD_STATUS, change, type Connection, CT, EXCEPTION, Tables, TCT } fr
 
 const PC = bit(8, 16);
 const CR10 = bit(12, 16);
+/** No buffer may be empty (37.1.1). The limit ends the search in a ring of those that are. */
+const MOST_BUFFERS_PER_CELL = PAYLOAD_BYTES;
 
 export class Segmentation {
   readonly tables: Tables;
@@ -44,6 +46,8 @@ export class Segmentation {
 
   /** The channel's turn has come. An enabled one that cannot fill a cell reports an underrun. */
   takesTurn(connection: Connection): boolean {
+    // Firmware may have set the TCT up afresh since STOP TRANSMIT.
+    if (!(connection.table.get(TCT.STATUS) & CT.INF)) this.aborting.delete(connection.code);
     if (this.aborting.has(connection.code)) return true;
     if (connection.table.get(TCT.STATUS) & CT.CDIS) return false;
     if (this.canFillCell(connection)) return true;
@@ -65,7 +69,7 @@ export class Segmentation {
     const first = table.get(TCT.TBD_PTR);
     let pointer = first;
     let bytes = 0;
-    do {
+    for (let used = 0; used < MOST_BUFFERS_PER_CELL; used++) {
       const descriptor = this.tables.descriptor(connection, pointer);
       const flags = descriptor.get(BD.STATUS);
       if (!(flags & BD_STATUS.OWNED)) return false;
@@ -73,7 +77,9 @@ export class Segmentation {
       bytes += isOpen ? table.get(TCT.TBALEN) : descriptor.get(BD.LENGTH);
       if (!(status & CT.AAL5) || flags & LAST || bytes >= PAYLOAD_BYTES) return true;
       pointer = this.tables.pointerAfter(connection, pointer);
-    } while (pointer !== first);
+      if (pointer === first) return false;
+    }
+    this.channel.warn('an AAL5 channel is held up by TxBDs whose length is 0');
     return false;
   }
 
@@ -84,7 +90,7 @@ export class Segmentation {
 
   private rawCell(connection: Connection): Cell | undefined {
     const buffer = this.tables.descriptor(connection).get(BD.BUFFER);
-    const bytes = this.channel.shared.sdma.read(buffer, HEADER_BYTES + PAYLOAD_BYTES);
+    const bytes = this.tables.buffers.read(buffer, HEADER_BYTES + PAYLOAD_BYTES);
     if (!bytes) return undefined;
     const payload = bytes.subarray(HEADER_BYTES);
     if (connection.table.get(TCT.STATUS) & CR10) insertCrc10(payload);
@@ -117,9 +123,9 @@ export class Segmentation {
   /** Copies data, and closes each buffer that it empties except the frame's last. */
   private fill(connection: Connection, payload: Uint8Array): { filled: number; isDataAtEnd: boolean } {
     const { table } = connection;
-    const { sdma } = this.channel.shared;
+    const { buffers } = this.tables;
     let filled = 0;
-    while (filled < PAYLOAD_BYTES && !sdma.halted) {
+    for (let used = 0; used < MOST_BUFFERS_PER_CELL && filled < PAYLOAD_BYTES && !buffers.halted; used++) {
       const descriptor = this.tables.descriptor(connection);
       if (!this.hasOpenBuffer(connection)) {
         table.set(TCT.TB_PTR, descriptor.get(BD.BUFFER));
@@ -127,7 +133,7 @@ export class Segmentation {
         table.set(TCT.TTMLEN, table.get(TCT.TTMLEN) + descriptor.get(BD.LENGTH));
       }
       const count = Math.min(table.get(TCT.TBALEN), PAYLOAD_BYTES - filled);
-      payload.set(sdma.read(table.get(TCT.TB_PTR), count) ?? [], filled);
+      payload.set(buffers.read(table.get(TCT.TB_PTR), count) ?? [], filled);
       filled += count;
       table.set(TCT.TB_PTR, table.get(TCT.TB_PTR) + count);
       table.set(TCT.TBALEN, table.get(TCT.TBALEN) - count);

@@ -6,6 +6,7 @@ import type { Alarm } from '../../../sim/scheduler.js';
 import { NEVER, SECOND } from '../../../sim/time.js';
 import type { Protocol } from '../channel.js';
 import type { Scc } from '../scc.js';
+import { CarrierSense } from '../synchronous/carrier-sense.js';
 import { JUST_STARTED, mirrored, NO_RING } from '../synchronous/stream.js';
 import { bytesOfWord, byteSwapped, type Cell, CELL_BITS, hecOf, PAYLOAD_BYTES, Scrambler } from './cell.js';
 import { Delineation, type DelineationClient, DELTA } from './delineation.js';
@@ -30,7 +31,6 @@ const PSMR = { SCRAM: bit(2, 16), COSET: bit(7, 16) };
 const ASTATUS = { ORUN: bit(6, 16), URUN: bit(7, 16), LOCK: bit(15, 16) };
 /** The CP handles 32 Mbit/s, both directions together, at 80 MHz (36.3). An idle cell is as much work as any. */
 const CLOCKS_PER_BIT = 2.5;
-const BO_LITTLE_ENDIAN = 1;
 const PDPAR_OFFSET = 0x972;
 const PDPAR_ATM = bit(0, 16);
 /** Enough to gain lock after a false start. */
@@ -62,6 +62,7 @@ export class SerialAtm implements Protocol, DelineationClient {
   private readonly reassembly: Reassembly;
   private readonly delineation = new Delineation(this);
   private readonly descrambler = new Scrambler();
+  private readonly carrier: CarrierSense;
   private isReceiving = false;
   private lastHeardAt = 0;
   private hadPartner: boolean;
@@ -71,8 +72,13 @@ export class SerialAtm implements Protocol, DelineationClient {
     this.segmentation = new Segmentation(scc);
     this.paceController = new PaceController(scc, this.segmentation, this.queue, () => this.wake());
     this.reassembly = new Reassembly(scc);
+    this.carrier = new CarrierSense(scc);
     this.slotEdge = scc.shared.clock.alarm(() => this.nextSlot());
     this.hadPartner = scc.line.port.hasPartner;
+  }
+
+  get lineStatus(): number {
+    return this.carrier.status;
   }
 
   get usesCoset(): boolean {
@@ -107,6 +113,7 @@ export class SerialAtm implements Protocol, DelineationClient {
     const { isSending, isReceiving } = this;
     this.isSending = transmitter.isRunning(this) && line.bitTicks('tx') !== NEVER;
     this.isReceiving = receiver.isRunning(this);
+    if (!this.isReceiving) this.carrier.reset();
     if (this.isSending || this.isReceiving) this.checkSettings();
     if (this.isSending && !isSending) {
       this.lastCellEnd = shared.clock.now;
@@ -144,8 +151,9 @@ export class SerialAtm implements Protocol, DelineationClient {
     this.hadPartner = hasPartner;
     if (line.isMultiplexed || line.diagnostic !== 0) return;
     this.lastHeardAt = shared.clock.now;
-    if (hasPartner) this.sendRealCells(true);
-    else if (this.isReceiving) this.delineation.lose();
+    if (hasPartner) return this.sendRealCells(true);
+    this.carrier.show(false);
+    if (this.isReceiving) this.delineation.lose();
   }
 
   onBurst(burst: Burst): void {
@@ -153,6 +161,8 @@ export class SerialAtm implements Protocol, DelineationClient {
     const hasJustStarted = ((burst.sideband ?? 0) & JUST_STARTED) !== 0;
     if (hasJustStarted) this.sendRealCells(false);
     if (!receiver.isRunning(this)) return;
+    // Idle cells keep the carrier up between bursts.
+    this.carrier.show(true);
     if (this.outrunsCp) return this.overrun();
     const pause = shared.clock.now - durationOf(burst) - this.lastHeardAt;
     this.lastHeardAt = shared.clock.now;
@@ -211,11 +221,6 @@ export class SerialAtm implements Protocol, DelineationClient {
       this.scc.warn('transparent mode with MRBLR = 0 is serial ATM, but PDPAR[ATM] is clear');
     } else if (!(parameters.get(PARAMETERS.SRSTATE) & parameters.get(PARAMETERS.STSTATE) & STATE.SER)) {
       this.scc.warn('serial ATM needs SRSTATE[SER] and STSTATE[SER]');
-    }
-    if (
-      [PARAMETERS.SRFCR, PARAMETERS.STFCR].some((code) => field(parameters.get(code), 3, 4, 8) === BO_LITTLE_ENDIAN)
-    ) {
-      this.scc.warn('little-endian ATM buffers (SRFCR[BO], STFCR[BO]) are not modelled');
     }
   }
 

@@ -1,5 +1,6 @@
 // The ATM controller's parameters, connection tables, descriptors and interrupt queue (manual, chapters 37, 38, 41).
 import { bit } from '../../../sim/registers.js';
+import { type Buffers, OrderedBuffers } from '../buffers.js';
 import type { Channel } from '../channel.js';
 import { type Parameter, ParameterRam, withinRam } from '../dual-port-ram.js';
 import type { Sdma } from '../sdma.js';
@@ -128,6 +129,8 @@ const RINGS = {
 
 /** The tables as the receiver or the transmitter sees them. */
 export class Tables {
+  /** The data, in the byte order of SRFCR or STFCR. Tables and descriptors are always big-endian. */
+  readonly buffers: Buffers;
   private readonly ring: (typeof RINGS)['rx' | 'tx'];
 
   constructor(
@@ -135,6 +138,8 @@ export class Tables {
     side: 'rx' | 'tx',
   ) {
     this.ring = RINGS[side];
+    const functionCode = side === 'rx' ? PARAMETERS.SRFCR : PARAMETERS.STFCR;
+    this.buffers = new OrderedBuffers(channel.shared.sdma, channel.parameters, functionCode);
   }
 
   get isExtended(): boolean {

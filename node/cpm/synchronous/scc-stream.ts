@@ -6,6 +6,7 @@ import { Opcode, type Protocol } from '../channel.js';
 import type { StatusFormat } from '../descriptor-ring.js';
 import { FIRST, LAST } from '../receiver.js';
 import type { Scc } from '../scc.js';
+import { CarrierSense } from './carrier-sense.js';
 import { CM, TXE } from './stream.js';
 import { StreamReceiver, type StreamSink, type SyncPattern } from './stream-receiver.js';
 import { type Piece, StreamSender, type StreamSource } from './stream-sender.js';
@@ -35,6 +36,7 @@ export abstract class SccStream implements Protocol, StreamSource, StreamSink {
 
   protected readonly sender: StreamSender;
   protected readonly stream: StreamReceiver;
+  private readonly carrier: CarrierSense;
   /** FIRST until a buffer of the frame has closed. */
   protected first = FIRST;
 
@@ -44,6 +46,7 @@ export abstract class SccStream implements Protocol, StreamSource, StreamSink {
   ) {
     this.sender = new StreamSender(scc, this);
     this.stream = new StreamReceiver(scc, this, mostBitsPerSecond);
+    this.carrier = new CarrierSense(scc);
   }
 
   abstract encode(piece: Piece): Pick<Burst, 'bits' | 'idle'>;
@@ -66,8 +69,14 @@ export abstract class SccStream implements Protocol, StreamSource, StreamSink {
     return this.maySend ? Math.max(1, Math.round(POLL_BITS * this.scc.line.bitTicks('tx'))) : NEVER;
   }
 
+  get lineStatus(): number {
+    return this.carrier.status;
+  }
+
   onConfigured(): void {
-    if (!this.scc.receiver.isRunning(this)) this.hunt();
+    if (this.scc.receiver.isRunning(this)) return;
+    this.hunt();
+    this.carrier.reset();
   }
 
   onCommand(opcode: Opcode): void {
@@ -96,7 +105,9 @@ export abstract class SccStream implements Protocol, StreamSource, StreamSink {
   }
 
   onBurst(burst: Burst): void {
-    if (this.scc.receiver.isRunning(this)) this.stream.receive(burst);
+    if (!this.scc.receiver.isRunning(this)) return;
+    this.carrier.hear(burst);
+    this.stream.receive(burst);
   }
 
   onOverrun(): void {
@@ -105,6 +116,8 @@ export abstract class SccStream implements Protocol, StreamSource, StreamSink {
   }
 
   onModemChange(): void {
+    const { line } = this.scc;
+    if (!line.port.hasPartner && !line.isMultiplexed) this.carrier.show(false);
     if (!this.scc.hasLostCd || !this.stream.isSynchronised || !this.scc.receiver.isRunning(this)) return;
     this.onCarrierLost();
     if (!this.stream.isStopped) this.hunt();

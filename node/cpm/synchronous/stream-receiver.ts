@@ -24,7 +24,7 @@ export interface StreamSink {
 export const EXTERNAL_SYNC: SyncPattern = { DSR: 0, bits: 0 };
 
 /** No stream's burst is longer, apart from its preamble and syncs. So a line that is quiet for longer is idle. */
-const LONGEST_BURST_BITS = 128;
+export const LONGEST_BURST_BITS = 128;
 const ONES = 0xffff;
 
 export class StreamReceiver {

@@ -7,9 +7,10 @@ import type { Side } from '../clocks.js';
 import type { Unit } from '../unit.js';
 import { Highway, type Placed } from './highway.js';
 import { ENTRY, RouteTable } from './route-table.js';
-import { type Assigner, type Routing, Tap } from './tap.js';
+import { type Assigner, lastLevelIn, type Routing, Tap } from './tap.js';
 
 const SIMODE_OFFSET = 0xae0;
+const SICR_OFFSET = 0xaec;
 const SIRAM_OFFSET = 0xc00;
 const ENTRIES_PER_SIDE = 64;
 const ENTRIES_PER_HALF = 32;
@@ -17,6 +18,8 @@ const ENTRIES_PER_HALF = 32;
 const ENA = bit(5, 8);
 const RDM = { dynamic: bit(7, 8), reserved: bit(6, 8) };
 const DSC = bit(24);
+/** Set for IDL, whose grant is a pin, and clear for SCIT, whose grant is a bit of the frame. */
+const GM = bit(29);
 enum Sdm {
   normal,
   echo,
@@ -30,7 +33,9 @@ const SIDES = {
   tx: { firstEntry: ENTRIES_PER_SIDE, shadow: bit(1, 8), delay: 30, shift: 16 },
 };
 const POINTER_VALID = 0x20;
-const CSEL: Record<string, number> = { SCC2: 2, SCC3: 3, SMC1: 5, SMC2: 6 };
+const CSEL: Record<string, number> = { SCC2: 2, SCC3: 3, SMC1: 5, SMC2: 6, grant: 7 };
+/** SICR[GRx], by CSEL. */
+const GR: Record<number, number | undefined> = { [CSEL.SCC2]: bit(16), [CSEL.SCC3]: bit(8) };
 /** The frame sync comes from outside the chip. This is its rate on T1, E1, IDL and GCI. */
 const SYNC_HERTZ = 8000;
 
@@ -41,6 +46,8 @@ export class TimeSlotAssigner implements Assigner, Unit {
   private readonly highway: Highway;
   private readonly taps: Tap[];
   private readonly swap: Alarm;
+  /** The grant bit, as a station last sent it. */
+  private grant = 1;
   private cached?: Routing & { readonly SIMODE: number };
 
   constructor(
@@ -86,9 +93,21 @@ export class TimeSlotAssigner implements Assigner, Unit {
     this.distribute(placed, true);
   }
 
+  grants(select: number): boolean {
+    if (this.grant === 1 || this.SIMODE & GM || this.diagnostic !== Sdm.normal) return true;
+    const isMarked = this.routing?.rx.slotsOf(CSEL.grant).bitsPerFrame;
+    return !isMarked || !(this.shared.bank.read(SICR_OFFSET, 4)! & (GR[select] ?? 0));
+  }
+
   private receive(placed: Placed): void {
-    if (this.routing && this.diagnostic === Sdm.echo) this.highway.send(placed);
+    const { routing } = this;
+    if (!routing) return;
+    if (this.diagnostic === Sdm.echo) this.highway.send(placed);
     this.distribute(placed, false);
+    const grant = lastLevelIn(placed, routing, CSEL.grant) ?? this.grant;
+    if (grant === this.grant) return;
+    this.grant = grant;
+    for (const { line } of this.channels) if (line.isMultiplexed) line.onGrantChange();
   }
 
   /** A slot in loopback hears this chip's transmitter, and any other hears the link. */
@@ -136,7 +155,10 @@ export class TimeSlotAssigner implements Assigner, Unit {
   private onModeWritten(): void {
     const { SIGMR, SISTR } = this.registers;
     if (SIGMR.has(RDM.reserved)) this.shared.warn('SIGMR[RDM] has a reserved value');
-    if (!SIGMR.has(ENA)) SISTR.value = 0;
+    if (!SIGMR.has(ENA)) {
+      SISTR.value = 0;
+      this.grant = 1;
+    }
     this.reroute();
     this.planSwap();
   }

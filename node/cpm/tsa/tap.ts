@@ -16,12 +16,16 @@ export interface Assigner {
   /** Undefined while the highway is disabled. */
   readonly routing: Routing | undefined;
   drive(placed: Placed): void;
+  /** Whether the channel with this CSEL may send. */
+  grants(select: number): boolean;
 }
 
 export class Tap implements TimeSlots {
   private lastSentAt = -NEVER;
   /** The positions after the last bit sent and the last received. */
   private readonly reached = { tx: 0, rx: -NEVER };
+  /** A channel in echo mode on a slot in loopback would otherwise hear its own echo without end. */
+  private isDelivering = false;
 
   /** `select` is the channel's CSEL. */
   constructor(
@@ -30,6 +34,10 @@ export class Tap implements TimeSlots {
     private readonly line: Line,
     private readonly select: number,
   ) {}
+
+  get isGranted(): boolean {
+    return this.assigner.grants(this.select);
+  }
 
   cycleTicks(side: Side): number {
     const { routing } = this.assigner;
@@ -60,7 +68,7 @@ export class Tap implements TimeSlots {
   /** Samples the channel's own slots for as long as `placed` lasts. One that nobody drives, or not `heard`, reads 1. */
   receive(placed: Placed, { rx, bitTicks }: Routing, isHeard: (position: number) => boolean): void {
     const slots = rx.slotsOf(this.select);
-    if (!this.line.isMultiplexed || slots.bitsPerFrame === 0) return;
+    if (!this.line.isMultiplexed || slots.bitsPerFrame === 0 || this.isDelivering) return;
     const driven = drivenBits(placed, bitTicks);
     const start = driven.start - rx.delay;
     const end = driven.end - rx.delay;
@@ -79,8 +87,18 @@ export class Tap implements TimeSlots {
     }
     if (!heardAny) return;
     this.reached.rx = end;
+    this.isDelivering = true;
     this.line.receive({ ...placed.burst, bits, bitTicks: this.cycleTicks('rx') });
+    this.isDelivering = false;
   }
+}
+
+/** The last bit that `placed` puts into the receive slots with this CSEL, if any. */
+export function lastLevelIn(placed: Placed, { rx, bitTicks }: Routing, select: number): number | undefined {
+  const { offsets, period } = rx.slotsOf(select);
+  if (offsets.length === 0) return undefined;
+  const { levels } = drivenBits(placed, bitTicks);
+  return [...levels].filter(([position]) => offsets.includes(modulo(position - rx.delay, period))).at(-1)?.[1];
 }
 
 /** An oversampling protocol holds each bit for several of its slots. */

@@ -108,6 +108,40 @@ describe('SCC transparent', () => {
     expect(b.received.map(({ status, data }) => [status, data.length])).toEqual([[F, 4], [0, 4], [L, length]]); // prettier-ignore
   });
 
+  describe('carrier sense (21.4.5 and 28.13)', () => {
+    const [CS, DCC, NRZ, NRZI, FM0] = [0x02, 0x400, 0x14030, 0x14930, 0x15230];
+    const sensed = ({ rig, eventBits }) => [rig.read8(0xa37), eventBits & DCC];
+
+    test.each([
+      { when: 'the DPLL is off', low: 0x04000030, status: 0 },
+      { when: 'TSNC is 0', low: FM0, status: CS },
+    ])('never changes when $when', ({ low, status }) => {
+      const [wire, a, b] = pair({ low });
+      a.send(L, 'ab');
+      wire.runBits(4000);
+      expect([b.receivedBytes, sensed(b)]).toEqual([ascii('ab'), [status, 0]]);
+    });
+
+    test.each([
+      { line: 'FM0', low: FM0, TSNC: 3, byte: 0xff, change: 0 },
+      { line: 'NRZ in runs of 6', low: NRZ, TSNC: 1, byte: 0xc0, change: 0 },
+      { line: 'NRZ in runs of 7', low: NRZ, TSNC: 1, byte: 0x80, change: DCC },
+      { line: 'NRZ in runs of 2', low: NRZ, TSNC: 2, byte: 0x66, change: DCC },
+      { line: 'NRZI zeros', low: NRZI, TSNC: 2, byte: 0x00, change: 0 },
+    ])('follows the edges of $line with TSNC = $TSNC', ({ low, TSNC, byte, change }) => {
+      const [wire, a, b] = pair({ low: low | (TSNC << 26), modem: false, mrblr: 64 });
+      expect(sensed(b)).toEqual([0, 0]);
+      a.send(L, new Array(16).fill(byte));
+      wire.runBits(8 * 140);
+      expect(sensed(b)).toEqual([CS, DCC]);
+      b.rig.write16(b.events, DCC);
+      wire.runBits(8 * 64);
+      expect(sensed(b)[1]).toBe(change);
+      wire.runBits(8 * 1000);
+      expect([...sensed(b), wire.clock.nextTime]).toEqual([0, DCC, NEVER]);
+    });
+  });
+
   test('REVD sends the most significant bit first', () => {
     const [wire, a, b] = pair({ high: 0x3980 });
     a.send(L, [0x01, 0x03]);

@@ -75,6 +75,37 @@ describe('the time-slot assigner', () => {
     expect(receiver.receivedBytes).toEqual(got);
   });
 
+  test.each([
+    { when: 'SICR[GR2] is set', sicr: 0x40c000, simode: 0, early: [] },
+    { when: 'SICR[GR2] is clear', sicr: 0x404000, simode: 0, early: ascii('dddd') },
+    { when: 'SIMODE[GM] asks for the pin', sicr: 0x40c000, simode: 4, early: ascii('dddd') },
+  ])('the grant bit of SCIT holds the D channel back, or not, when $when', ({ sicr, simode, early }) => {
+    const wire = highway();
+    const [a, b] = wire.rigs;
+    route(a, [bytes(SCC2, 1), bits(7, 1)], { simode });
+    a.write32(SICR, sicr);
+    route(b, [bytes(SCC2, 1), bytes(SMC1, 1)]);
+    const [sender, receiver, layer1] = [transparent(a, 'scc2'), transparent(b, 'scc2'), transparent(b, 'smc1')];
+    layer1.send(L, [0xfe]);
+    wire.run(10 * FRAME);
+    sender.send(L, 'dddd');
+    wire.run(40 * FRAME);
+    expect(receiver.receivedBytes).toEqual(early);
+    layer1.send(L, [0x01]);
+    wire.run(40 * FRAME);
+    expect(receiver.receivedBytes).toEqual(ascii('dddd'));
+  });
+
+  test('a channel in echo mode that hears its own slot in loopback echoes once', () => {
+    const wire = highway(1);
+    const [rig] = wire.rigs;
+    route(rig, [bytes(SCC2, 2)], { tx: [bytes(SMC1, 1), bytes(SCC2, 1)], simode: 0x800 });
+    rig.write32(transparent(rig, 'scc2').mode, 0xb0);
+    transparent(rig, 'smc1').send(L, 'a');
+    wire.run(60 * FRAME);
+    expect([wire.bursts.length, wire.clock.nextTime]).toEqual([2, NEVER]);
+  });
+
   test('two stations send in different slots at once, and a third hears both', () => {
     const wire = highway(3);
     const [a, b, c] = wire.rigs;
