@@ -30,10 +30,7 @@
 	.set	RFTHR, 0x3e4a
 	.set	HMASK, 0x3e4e
 
-	.macro	load register, value
-	lis	\register, (\value)@h
-	ori	\register, \register, (\value)@l
-	.endm
+	.include "macros.s"
 
 	.macro	put store, offset, value
 	load	r3, \value

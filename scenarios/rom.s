@@ -13,26 +13,11 @@
 	.set	MDR, 0x17c
 	.set	IN_RAM, 0x10000
 
-	.macro	load register, value
-	lis	\register, (\value)@h
-	ori	\register, \register, (\value)@l
-	.endm
+	.include "macros.s"
 
 	.macro	put offset, value, store=stw
 	load	r3, \value
 	\store	r3, \offset(r31)
-	.endm
-
-	# With semihosting, the board serves Linux's write and exit calls.
-	.macro	print text
-	.pushsection .rodata
-1:	.ascii	"\text"
-2:	.popsection
-	li	r0, 4
-	li	r3, 1
-	load	r4, 1b
-	li	r5, 2b - 1b
-	sc
 	.endm
 
 	.text

@@ -13,22 +13,7 @@
 	# 10,000 cycles, which are 200 us; the bus monitor on; the watchdog on, and resetting.
 	.set	PROTECTION, 10000 << 16 | 0xff86
 
-	.macro	load register, value
-	lis	\register, (\value)@h
-	ori	\register, \register, (\value)@l
-	.endm
-
-	# With semihosting, the board serves Linux's write and exit calls.
-	.macro	print text
-	.pushsection .rodata
-1:	.ascii	"\text"
-2:	.popsection
-	li	r0, 4
-	li	r3, 1
-	load	r4, 1b
-	li	r5, 2b - 1b
-	sc
-	.endm
+	.include "macros.s"
 
 	.text
 	.globl	_start
