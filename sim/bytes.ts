@@ -75,3 +75,22 @@ export function writeUint32(bytes: Uint8Array, offset: number, value: number): v
   bytes[offset + 2] = value >>> 8;
   bytes[offset + 3] = value;
 }
+
+/** Bytes that grow at their end, at a cost that is linear in all that is added. */
+export class GrowingBytes {
+  private store: Uint8Array;
+
+  constructor(public bytes = NO_BYTES) {
+    this.store = bytes;
+  }
+
+  append(more: Uint8Array): Uint8Array {
+    const { length } = this.bytes;
+    if (length + more.length > this.store.length) {
+      this.store = new Uint8Array(2 * length + more.length);
+      this.store.set(this.bytes);
+    }
+    this.store.set(more, length);
+    return (this.bytes = this.store.subarray(0, length + more.length));
+  }
+}

@@ -161,6 +161,10 @@ export abstract class Channel {
     if (receive) this.warnOfUnmodelledSettings(receiving);
     const usesMrblr = receive && this.rxProtocol && !this.rxProtocol.hasOwnDescriptors;
     if (usesMrblr && this.parameters.get(MRBLR) === 0) this.warn('MRBLR is 0, so no buffer has room');
+    const warn = (message: string): void => this.warn(message);
+    const usesTxRing = transmit && this.txProtocol && !this.txProtocol.hasOwnDescriptors;
+    if (usesTxRing && !this.transmitter.isEnabled) this.transmitter.ring.checkPointer('TX', warn);
+    if (usesMrblr && !this.receiver.isEnabled) this.receiver.ring.checkPointer('RX', warn);
     if (receive && !this.receiver.isEnabled) this.line.ignoreUntil(this.shared.clock.now);
     this.shared.watchers.set(this, transmit || receive);
     this.transmitter.run(transmit ? this.txProtocol : undefined);

@@ -1,5 +1,6 @@
 // A circular table of buffer descriptors (BDs) in the dual-port RAM (manual, 21.3).
 import { bit } from '../../sim/registers.js';
+import type { Warn } from '../memory/device.js';
 import {
   DUAL_PORT_RAM_BYTES,
   type DualPortRam,
@@ -73,6 +74,13 @@ export class DescriptorRing {
 
   rewind(): void {
     this.parameters.set(this.pointer, this.parameters.get(this.base));
+  }
+
+  /** Call as the ring comes into use. Without an INIT command the pointer is stale, and the CPM follows it all the same. */
+  checkPointer(side: 'RX' | 'TX', warn: Warn): void {
+    if (this.hasDescriptorAt(withinRam(this.current))) return;
+    const [pointer, base] = side === 'RX' ? ['RBPTR', 'RBASE'] : ['TBPTR', 'TBASE'];
+    warn(`${pointer} is outside the table at ${base}: write it, or issue INIT ${side} PARAMETERS, before starting`);
   }
 
   /** Goes back to the descriptor at `first`, and takes again the `count` that were closed from there on. */

@@ -2,7 +2,7 @@
 // retransmission (manual, 23.2 and 23.7). A `Framer` supplies the bits.
 import type { Burst } from '../../proto/serial/burst.js';
 import { joinedBits } from '../../proto/serial/hdlc.js';
-import { NO_BYTES } from '../../sim/bytes.js';
+import { GrowingBytes, NO_BYTES } from '../../sim/bytes.js';
 import { bit } from '../../sim/registers.js';
 import type { Alarm } from '../../sim/scheduler.js';
 import { NEVER, type Ticks } from '../../sim/time.js';
@@ -28,8 +28,11 @@ export interface Framer {
   readonly earliestStart?: Ticks;
   /** Of a frame that starts now: a burst of what goes before its data. */
   opening(): Burst;
-  /** `lastStatus` is that of the TxBD with L. Until there is one, the frame is left open. */
-  body(contents: Uint8Array, lastStatus?: number): Uint8Array;
+  /**
+   * `lastStatus` is that of the TxBD with L. Until there is one, the frame is left open, and `contents` may be only
+   * what follows the bits that are `sent`.
+   */
+  body(contents: Uint8Array, lastStatus?: number, sent?: Uint8Array): Uint8Array;
   /** Ends a frame that is cut short. */
   readonly abortSequence: Uint8Array;
   /** The receiver is off while the transmitter sends. */
@@ -41,12 +44,13 @@ export interface Framer {
 }
 
 interface Frame {
-  contents: Uint8Array;
+  readonly contents: GrowingBytes;
   lastStatus?: number;
   /** Where each buffer that is fetched, and not yet closed, ends in `contents`. */
   readonly open: number[];
-  /** The descriptors that are closed. */
-  readonly closed: number[];
+  /** How many descriptors are closed, and the last of them. */
+  closed: number;
+  lastClosed?: number;
 }
 
 export class FrameSender {
@@ -54,6 +58,8 @@ export class FrameSender {
   /** A frame that starts again once the line is free of its last attempt. */
   private retry?: Frame;
   private opening = NO_BYTES;
+  /** The frame's bits, for as long as it is open. */
+  private bits = new GrowingBytes();
   /** What is on the line. */
   private outgoing?: Burst;
   private start: Ticks = 0;
@@ -79,7 +85,7 @@ export class FrameSender {
   }
 
   sendFrame(): void {
-    this.frame = { contents: NO_BYTES, open: [], closed: [] };
+    this.frame = { contents: new GrowingBytes(), open: [], closed: 0 };
     this.begin();
   }
 
@@ -137,10 +143,11 @@ export class FrameSender {
     if (this.isHeldUp) return;
     const { earliestStart = 0 } = this.framer;
     if (earliestStart > this.now) return this.at(earliestStart, () => this.begin());
-    if (frame.open.length + frame.closed.length === 0 && !this.gather(frame)) return this.abort(false);
+    if (frame.open.length + frame.closed === 0 && !this.gather(frame)) return this.abort(false);
     const opening = this.framer.opening();
     this.opening = opening.bits;
-    this.launch({ ...opening, bits: this.bitsOf(frame) });
+    this.bits = new GrowingBytes(this.bitsOf(frame));
+    this.launch({ ...opening, bits: this.bits.bytes });
     this.proceed(frame);
   }
 
@@ -157,25 +164,24 @@ export class FrameSender {
   }
 
   private bitsOf({ contents, lastStatus }: Frame): Uint8Array {
-    return joinedBits(this.opening, this.framer.body(contents, lastStatus));
+    return joinedBits(this.opening, this.framer.body(contents.bytes, lastStatus));
   }
 
   /** Fetches the buffers that are ready, as far as the frame's last. False if that adds nothing to send. */
   private gather(frame: Frame): boolean {
     const { transmitter } = this.scc;
-    const parts = [frame.contents];
-    let total = frame.contents.length;
+    const before = frame.contents.bytes.length;
+    let total = before;
     for (const { status, length, buffer } of transmitter.ring.owned()) {
       const bytes = transmitter.fetchAt(buffer, length);
       if (!bytes) return false;
-      parts.push(bytes);
+      frame.contents.append(bytes);
       frame.open.push((total += length));
       if (status & LAST) frame.lastStatus = status;
       if (status & LAST || total > MOST_FRAME_BYTES) break;
     }
-    const isFirst = frame.closed.length === 0;
-    const hasMore = total > frame.contents.length || frame.lastStatus !== undefined;
-    frame.contents = joinedBits(...parts);
+    const isFirst = frame.closed === 0;
+    const hasMore = total > before || frame.lastStatus !== undefined;
     return hasMore || (isFirst && frame.open.length > 0);
   }
 
@@ -185,7 +191,7 @@ export class FrameSender {
     if (frame.open.length === Number(isComplete)) {
       return this.at(this.end, () => (isComplete ? this.finish() : this.continueOrUnderrun(frame)));
     }
-    const share = Math.max(0, frame.open[0] - this.scc.fifoBytes('tx')) / Math.max(1, frame.contents.length);
+    const share = Math.max(0, frame.open[0] - this.scc.fifoBytes('tx')) / Math.max(1, frame.contents.bytes.length);
     this.at(this.start + share * (this.end - this.start), () => {
       this.closeBuffer(frame);
       this.proceed(frame);
@@ -193,10 +199,15 @@ export class FrameSender {
   }
 
   private continueOrUnderrun(frame: Frame): void {
-    if (frame.contents.length > MOST_FRAME_BYTES) {
+    const { length } = frame.contents.bytes;
+    if (length > MOST_FRAME_BYTES) {
       this.scc.warn(`a frame was cut off after ${MOST_FRAME_BYTES} bytes, as if by an underrun`);
     } else if (this.gather(frame)) {
-      this.setOutgoing({ ...this.outgoing!, bits: this.bitsOf(frame) });
+      const bits =
+        frame.lastStatus === undefined
+          ? this.bits.append(this.framer.body(frame.contents.bytes.subarray(length), undefined, this.bits.bytes))
+          : this.bitsOf(frame);
+      this.setOutgoing({ ...this.outgoing!, bits });
       return this.proceed(frame);
     }
     this.fail(TXBD.UN);
@@ -206,12 +217,13 @@ export class FrameSender {
   private closeBuffer(frame: Frame, report = 0): void {
     const { transmitter } = this.scc;
     frame.open.shift();
-    frame.closed.push(transmitter.ring.current);
+    frame.closed++;
+    frame.lastClosed = transmitter.ring.current;
     transmitter.closeBuffer(report);
   }
 
   private retransmitOrFail(): void {
-    if (this.frame!.closed.length >= RETRANSMITTED_BUFFERS || !this.framer.retransmits?.()) this.fail(TXBD.CT);
+    if (this.frame!.closed >= RETRANSMITTED_BUFFERS || !this.framer.retransmits?.()) this.fail(TXBD.CT);
   }
 
   private fail(error: number): void {
@@ -219,7 +231,7 @@ export class FrameSender {
     const frame = this.frame!;
     this.frame = undefined;
     if (frame.open.length > 0) this.closeBuffer(frame, error);
-    else transmitter.ring.amend(frame.closed.at(-1)!, FRAME_TX_FORMAT, error);
+    else transmitter.ring.amend(frame.lastClosed!, FRAME_TX_FORMAT, error);
     transmitter.stop();
     events.raise(TXE);
   }

@@ -9,12 +9,14 @@ const MOST_DATA_ONES = 5;
 const FLAG_ONES = 6;
 const ABORT_ONES = 7;
 export const IDLE_ONES = 15;
+/** Beyond any frame that a channel sends. Data that no flag ever ends counts as aborted here, which bounds its memory. */
+const MOST_FRAME_BITS = 8 * 0x30000;
 
-/** The bits of `bytes`, with a zero after every five ones. */
-export function stuffed(bytes: ArrayLike<number>): Uint8Array {
-  const bits = new Uint8Array(Math.ceil(bytes.length * 9.6));
+/** The bits of `bytes`, with a zero after every five ones. `onesBefore` ended the data that they follow. */
+export function stuffed(bytes: ArrayLike<number>, onesBefore = 0): Uint8Array {
+  const bits = new Uint8Array(Math.ceil(bytes.length * 9.6) + 1);
   let length = 0;
-  let ones = 0;
+  let ones = onesBefore;
   for (const bit of bitsOf(bytes)) {
     bits[length++] = bit;
     ones = bit ? ones + 1 : 0;
@@ -110,6 +112,7 @@ export class Deframer {
     } else if (this.data) {
       this.beforeZero = this.data.length;
       if (ones !== MOST_DATA_ONES) this.data.push(0);
+      if (this.data.length >= MOST_FRAME_BITS) this.endFrame(MOST_FRAME_BITS, true);
     }
   }
 

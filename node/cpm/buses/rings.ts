@@ -109,6 +109,9 @@ export class Rings {
   }
 
   start(): void {
+    const warn = (message: string): void => this.shared.warn(`${this.layout.name}: ${message}`);
+    this.tx.checkPointer('TX', warn);
+    this.receiver.ring.checkPointer('RX', warn);
     this.isStarted = this.tx.isOwned;
   }
 

@@ -12,7 +12,7 @@ const STAMPS = 0x8000;
 const ONES_BEFORE_SENDING = { high: 8, low: 10 };
 
 export class HdlcBus {
-  /** The clock at which the last frame on the bus ends. */
+  /** When the last frame on the bus ends. It is a time, since the clock's rate may change before the next. */
   private freeAt = 0;
   private ownStart = 0;
   private onesNeeded = ONES_BEFORE_SENDING.high;
@@ -21,7 +21,7 @@ export class HdlcBus {
 
   earliestStart(bitTicks: number): Ticks {
     const nextClock = Math.ceil((this.clock.now - 1) / bitTicks);
-    return Math.round(Math.max(nextClock, this.freeAt + this.onesNeeded) * bitTicks);
+    return Math.round(Math.max(nextClock, Math.round(this.freeAt / bitTicks) + this.onesNeeded) * bitTicks);
   }
 
   /** The sideband bits for a frame that starts now. */
@@ -30,15 +30,15 @@ export class HdlcBus {
     return (ARBITRATED | ((this.ownStart % STAMPS) << STAMP_SHIFT)) >>> 0;
   }
 
-  onSent({ bits }: Burst): void {
-    this.freeAt = this.ownStart + bits.length;
+  onSent({ bits, bitTicks }: Burst): void {
+    this.freeAt = (this.ownStart + bits.length) * bitTicks;
     this.onesNeeded = ONES_BEFORE_SENDING.low;
   }
 
   /** Another station has started. True if `own`, which is on its way out, loses to it. */
   onBurstStart(other: Burst, own: Burst | undefined, bitTicks: number): boolean {
     const start = this.startOf(other, Math.round(this.clock.now / bitTicks));
-    this.freeAt = Math.max(this.freeAt, start + other.bits.length);
+    this.freeAt = Math.max(this.freeAt, (start + other.bits.length) * bitTicks);
     const loses = own !== undefined && (start === this.ownStart ? hasFirstZero(other, own) : start < this.ownStart);
     if (loses) this.onesNeeded = ONES_BEFORE_SENDING.high;
     return loses;
@@ -47,7 +47,7 @@ export class HdlcBus {
   /** Only the winner's frame arrives, and it may end before those that were announced with it. */
   onBurst(other: Burst, bitTicks: number): void {
     const { length } = other.bits;
-    this.freeAt = this.startOf(other, Math.round(this.clock.now / bitTicks) - length) + length;
+    this.freeAt = (this.startOf(other, Math.round(this.clock.now / bitTicks) - length) + length) * bitTicks;
   }
 
   /** `heardAt` is the clock at which its first bit arrived here. */

@@ -1,6 +1,7 @@
 // An SCC in HDLC mode (manual, chapter 23), which AppleTalk (24) and IrDA's middle speed (29.2) are settings of.
 import { bitsOf, type Burst, MARK } from '../../../proto/serial/burst.js';
 import { ABORT, FLAG, flags, joinedBits, stuffed } from '../../../proto/serial/hdlc.js';
+import { NO_BYTES } from '../../../sim/bytes.js';
 import { bit, field } from '../../../sim/registers.js';
 import { NEVER, type Ticks } from '../../../sim/time.js';
 import { Opcode, type Protocol } from '../channel.js';
@@ -116,8 +117,8 @@ export class SccHdlc implements Protocol, Framer {
     return { bits, bitTicks, idle, framing: 'hdlc', sideband: stamp + crcOf(scc).bytes };
   }
 
-  body(contents: Uint8Array, lastStatus?: number): Uint8Array {
-    if (lastStatus === undefined) return stuffed(contents);
+  body(contents: Uint8Array, lastStatus?: number, sent = NO_BYTES): Uint8Array {
+    if (lastStatus === undefined) return stuffed(contents, sent.length - 1 - sent.lastIndexOf(0));
     const frame = lastStatus & TXBD.TC ? crcOf(this.scc).withFcs(contents, this.scc.parameters.get(C_PRES)) : contents;
     return joinedBits(stuffed(frame), flags(1), new Uint8Array(this.postambleBits).fill(1));
   }

@@ -72,6 +72,7 @@ export class Endpoint {
   private isStarted = false;
   /** A packet that has timed out once. */
   private retry?: Outgoing;
+  private readonly warn = (message: string): void => this.shared.warn(`USB endpoint ${this.index}: ${message}`);
 
   constructor(
     private readonly shared: SharedParts,
@@ -109,6 +110,7 @@ export class Endpoint {
   }
 
   start(): void {
+    this.tx.checkPointer('TX', this.warn);
     this.isStarted = this.tx.isOwned;
   }
 
@@ -171,6 +173,7 @@ export class Endpoint {
   private fillBuffers(bytes: Uint8Array, firstReport: number, lastReport: number): boolean {
     const { rx } = this;
     const room = this.parameters.get(MRBLR);
+    if (this.pointer !== 0) rx.checkPointer('RX', this.warn);
     if (this.pointer === 0 || !rx.isOwned || room === 0) return false;
     for (let stored = 0; ; stored += room) {
       const part = bytes.subarray(stored, stored + room);

@@ -61,6 +61,11 @@ describe('framing', () => {
     expect(withFcs16(digits).slice(9)).toEqual([0x6e, 0x90]);
   });
 
+  test('data that no flag ends is given up as aborted', () => {
+    const bits = new Uint8Array(1.6e6).fill(1, 1, 7);
+    expect(framesIn(bits).map(({ bytes, aborted }) => [bytes.length, aborted])).toEqual([[192 * 1024, true]]);
+  });
+
   test('any bytes are stuffed as the standard says, and found again', () => {
     const random = new Random(1, 'frames');
     for (let round = 0; round < 30; round++) {
@@ -314,6 +319,44 @@ describe('the line', () => {
   });
 });
 
+describe('a ring with CM and without L', () => {
+  function endless(data) {
+    const [wire, station] = pair({}, {}, { stations: 1 });
+    station.send(0x2200, data);
+    return [wire, station];
+  }
+
+  test('is stuffed across its laps', () => {
+    const [wire, station] = endless([0xff]);
+    wire.runBits(300);
+    station.command(STOP);
+    wire.runBits(100);
+    expect(textFrom(wire).slice(0, 8 + 192)).toBe(FLAG + stuffedText(Array(20).fill(0xff)));
+  });
+
+  test('ends as an underrun after 64 KiB', () => {
+    const [wire, station] = endless([0, 0, 0, 0]);
+    wire.runBits(8 * 0x10100);
+    expect([station.txStatus(), station.eventBits & TXE]).toEqual([0x3202, TXE]);
+    expect(station.rig.warnings).toEqual([expect.stringContaining('cut off after 65536 bytes')]);
+  });
+});
+
+test('a channel that starts without INIT follows its old pointers, with a warning', () => {
+  const [wire, station] = pair({}, {}, { stations: 1 });
+  const { rig, mode, parameters } = station;
+  rig.write32(mode, 0);
+  rig.write32(parameters, 0x04000480);
+  rig.write32(mode, 0x30);
+  station.send(L | TC, DATA);
+  wire.runBits(300);
+  expect(station.txStatus()).toBe(0x1c00);
+  expect(rig.warnings).toEqual([
+    expect.stringMatching(/^SCC2: TBPTR .* INIT TX/),
+    expect.stringMatching(/^SCC2: RBPTR .* INIT RX/),
+  ]);
+});
+
 describe('HDLC bus', () => {
   const bus = (psmr) => pair({ psmr, rxBuffers: 8 }, {}, { stations: 3 });
 
@@ -327,6 +370,18 @@ describe('HDLC bus', () => {
     expect(stations.map(({ get }) => get(RETRC))).toEqual([2, 1, 0]);
     const gap = (wire.bursts[1].time - wire.bursts[0].time) / MICROSECOND - wire.bursts[1].bits.length;
     expect(gap).toBe(8);
+  });
+
+  test('a station still waits only ten ones after its clock has been slowed', () => {
+    const [wire, a] = bus(0x0220);
+    wire.runBits(10_000);
+    a.send(L | TC, [1]);
+    wire.runBits(200);
+    a.rig.write32(BRGC1, 0x10000 | (99 << 1)); // a bit takes four of the wire's
+    a.rig.write32(SICR, 0);
+    a.send(L | TC, [2]);
+    wire.runBits(4 * (64 + 10 + 50));
+    expect(a.txStatus(1)).toBe(0x1c00);
   });
 
   test('without RTE a collision is reported as CTS lost', () => {
