@@ -34,6 +34,12 @@ export class Register {
   /** Unsigned. The device may change it freely. */
   value: number;
   readonly size: AccessSize;
+  // Rows come in many shapes, which makes reading their fields slow.
+  readonly offset: number;
+  private readonly w1c: number;
+  private readonly writable: number;
+  private readonly onRead: RegisterSpec['read'];
+  private readonly onWrite: RegisterSpec['write'];
 
   constructor(
     readonly name: string,
@@ -41,6 +47,11 @@ export class Register {
   ) {
     this.value = spec.reset ?? 0;
     this.size = spec.size ?? 4;
+    this.offset = spec.offset;
+    this.w1c = (spec.w1c ?? 0) | 0;
+    this.writable = (spec.writable ?? ~this.w1c) | 0;
+    this.onRead = spec.read;
+    this.onWrite = spec.write;
   }
 
   has(mask: number): boolean {
@@ -53,16 +64,16 @@ export class Register {
   }
 
   read(): number {
-    return this.spec.read ? this.spec.read(this.value) >>> 0 : this.value;
+    return this.onRead ? this.onRead(this.value) >>> 0 : this.value;
   }
 
   /** A write by software to the bytes under `lanes`. */
   write(written: number, lanes: number): void {
-    const { w1c = 0, writable = ~w1c } = this.spec;
+    const { w1c, writable } = this;
     const previous = this.value;
     const stored = writable & lanes;
     this.value = (((previous & ~stored) | (written & stored)) & ~(written & w1c)) >>> 0;
-    this.spec.write?.(written >>> 0, previous, this.value);
+    this.onWrite?.(written >>> 0, previous, this.value);
   }
 }
 
@@ -80,7 +91,7 @@ export class RegisterBank {
     const registers = {} as Record<Name, Register>;
     for (const name of Object.keys(table) as Name[]) {
       const register = new Register(name, { ...table[name], offset: base + table[name].offset });
-      for (let byte = register.spec.offset; byte < register.spec.offset + register.size; byte++) {
+      for (let byte = register.offset; byte < register.offset + register.size; byte++) {
         if (this.byByte.has(byte)) throw new Error(`register ${name} overlaps ${this.byByte.get(byte)!.name}`);
         this.byByte.set(byte, register);
       }
@@ -101,7 +112,7 @@ export class RegisterBank {
   /** Takes out the register at an offset, and returns it. It still works, but software no longer reaches it. */
   remove(offset: number): Register | undefined {
     const register = this.byByte.get(offset);
-    for (let byte = 0; register && byte < register.size; byte++) this.byByte.delete(register.spec.offset + byte);
+    for (let byte = 0; register && byte < register.size; byte++) this.byByte.delete(register.offset + byte);
     return register;
   }
 
@@ -132,7 +143,7 @@ export class RegisterBank {
   /** Nearly every access is to one whole register. */
   private exactlyAt(offset: number, size: AccessSize): Register | undefined {
     const register = this.byByte.get(offset);
-    return register?.size === size && register.spec.offset === offset ? register : undefined;
+    return register?.size === size && register.offset === offset ? register : undefined;
   }
 
   /** `bitsBelow` is how far the access goes on past the register's end; negative if it ends inside it. */
@@ -141,7 +152,7 @@ export class RegisterBank {
     let touched = false;
     for (let byte = offset; byte < end;) {
       const register = this.byByte.get(byte);
-      byte = register ? register.spec.offset + register.size : byte + 1;
+      byte = register ? register.offset + register.size : byte + 1;
       if (!register) continue;
       touched = true;
       visit(register, 8 * (end - byte));

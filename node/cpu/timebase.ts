@@ -23,6 +23,8 @@ export class TimeBase {
   /** Runs when the time base is set, started or stopped, and so `alarmAtLower` needs calling again. */
   onChange?: () => void;
   private running = false;
+  /** Much firmware never reads the time base, and need not pay for `show`. */
+  private wasRead = false;
   private readonly holds = new Set<string>();
   /** The values as of tick number `updatedAt`. */
   private state = { upper: 0, lower: 0, decrementer: 0 };
@@ -44,12 +46,14 @@ export class TimeBase {
   }
 
   read(register: 'upper' | 'lower' | 'decrementer'): number {
+    this.wasRead ||= register !== 'decrementer';
     this.update();
     return this.state[register];
   }
 
   /** Before a run of the engine. It may count by itself only where the lower half goes on evenly, without a carry. */
   show(registers: Uint32Array, isAllowed: boolean): void {
+    if (!this.wasRead) return void (registers[Slot.timeBasePhase] = NOT_SHOWN);
     const { state } = this;
     this.update();
     const isEven =

@@ -15,19 +15,24 @@ export interface Mapping {
   readonly when?: (address: number) => boolean;
 }
 
+const always = (): boolean => true;
+
 /** The physical address space of a board. */
 export class Bus {
-  private readonly mappings: Mapping[] = [];
+  private readonly places: { start: number; end: number; mapping: Required<Mapping> }[] = [];
 
   constructor(readonly ram: Ram) {}
 
   map(...mappings: Mapping[]): void {
-    this.mappings.push(...mappings);
+    for (const { name, base, from = 0, to, device, when = always } of mappings) {
+      this.places.push({ start: base + from, end: base + to, mapping: { name, base, from, to, device, when } });
+    }
   }
 
   find(address: number): Mapping | undefined {
-    return this.mappings.find(
-      ({ base, from = 0, to, when }) => address >= base + from && address < base + to && (when?.(address) ?? true),
-    );
+    for (const { start, end, mapping } of this.places) {
+      if (address >= start && address < end && mapping.when(address)) return mapping;
+    }
+    return undefined;
   }
 }

@@ -6,8 +6,8 @@ export interface Block {
   right: number;
 }
 
-/** For each round, six key bits for each of the eight S-boxes. */
-export type KeySchedule = Uint8Array;
+/** Two words for each round: six key bits in each byte, for S-boxes 1, 3, 5 and 7, and then for 2, 4, 6 and 8. */
+export type KeySchedule = Int32Array;
 
 export const DES_ROUNDS = 16;
 
@@ -97,11 +97,13 @@ const SCHEDULE_SOURCES = KEY_SHIFTS.flatMap((_, round) => {
 });
 
 export function scheduleKey({ left, right }: Block): KeySchedule {
-  const schedule = new Uint8Array(8 * DES_ROUNDS);
-  SCHEDULE_SOURCES.forEach((source, index) => {
+  const schedule = new Int32Array(2 * DES_ROUNDS);
+  for (let index = 0; index < SCHEDULE_SOURCES.length; index++) {
+    const source = SCHEDULE_SOURCES[index];
     const keyBit = (source <= 32 ? left >>> (32 - source) : right >>> (64 - source)) & 1;
-    schedule[Math.floor(index / 6)] |= keyBit << (5 - (index % 6));
-  });
+    const [round, box] = [(index / 48) | 0, ((index / 6) | 0) & 7];
+    schedule[2 * round + (box & 1)] |= keyBit << (29 - 8 * (box >> 1) - (index % 6));
+  }
   return schedule;
 }
 
@@ -114,17 +116,25 @@ export function cipherBlock(block: Block, keys: KeySchedule[], encrypt: boolean)
   FINAL.apply(block);
 }
 
+function substitute(firstBox: number, inputs: number): number {
+  const start = 64 * firstBox;
+  return (
+    SUBSTITUTIONS[start + ((inputs >> 24) & 63)] ^
+    SUBSTITUTIONS[start + 128 + ((inputs >> 16) & 63)] ^
+    SUBSTITUTIONS[start + 256 + ((inputs >> 8) & 63)] ^
+    SUBSTITUTIONS[start + 384 + (inputs & 63)]
+  );
+}
+
 function runRounds(block: Block, key: KeySchedule, encrypt: boolean): void {
   let { left, right } = block;
   for (let round = 0; round < DES_ROUNDS; round++) {
-    const keyStart = 8 * (encrypt ? round : DES_ROUNDS - 1 - round);
-    // The expansion E gives each box its own four bits and a neighbour on either side.
-    let window = (right >>> 1) | (right << 31);
-    let mixed = left;
-    for (let box = 0; box < 8; box++) {
-      mixed ^= SUBSTITUTIONS[64 * box + ((window >>> 26) ^ key[keyStart + box])];
-      window = (window << 4) | (window >>> 28);
-    }
+    const keyStart = 2 * (encrypt ? round : DES_ROUNDS - 1 - round);
+    // The expansion E gives each box its own four bits and a neighbour on either side, so every other box has a byte.
+    const mixed =
+      left ^
+      substitute(0, ((right >>> 3) | (right << 29)) ^ key[keyStart]) ^
+      substitute(1, ((right << 1) | (right >>> 31)) ^ key[keyStart + 1]);
     left = right;
     right = mixed;
   }
