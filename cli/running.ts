@@ -75,7 +75,7 @@ export async function runFile(file: string, flags: RunFlags, nodes: RunOptions['
   const display = new RunDisplay(scenario.plan.nodes);
   const log = createLog(listen === undefined ? 'warn' : 'info', () => display.eraseProgress());
 
-  tuneV8();
+  tuneV8(scenario.plan.flows.length > 0);
   await runScenario(scenario, {
     ...{ nodes, engine, listen, realtime, linger, randomHorizons, signal, log },
     ...debugOptions(flags, scenario, (line) => display.say(line)),
