@@ -49,7 +49,10 @@ export interface Idling {
 
 /** All that a debugger needs of a board. */
 export interface Processor {
+  /** The first core, on whose clock the board's own devices run. */
   readonly cpu: Cpu;
+  /** All of them. They share one `Bus`. */
+  readonly cpus: readonly Cpu[];
   readonly slices: Slices;
 }
 

@@ -19,6 +19,9 @@ export interface BoardFacts {
   hasCacheErrors?: boolean;
 }
 
+export const MPC105_CPUS = ['603', '603e', '604e', 'mpc7450'] as const;
+export const MPC7450_REVISIONS = ['1.0', '1.1', '1.2', '2.0', '2.1', '2.3'] as const;
+
 const PACKET_PORTS = { srio: 'rapidio', srio2: 'rapidio', eth: 'ethernet' } as const;
 const CHANNEL_PORTS = { scc2: 'channel', scc3: 'channel', smc1: 'channel', smc2: 'channel' } as const;
 const COMMON_PORTS = { ...PACKET_PORTS, ...CHANNEL_PORTS, tdm: 'tdm', spi: 'spi', i2c: 'i2c', usb: 'usb' } as const;
@@ -27,5 +30,7 @@ const COMMON_PORTS = { ...PACKET_PORTS, ...CHANNEL_PORTS, tdm: 'tdm', spi: 'spi'
 export const BOARD_CATALOG: Record<string, BoardFacts> = {
   mpc850: { ports: COMMON_PORTS, defaultMhz: 50, platform: MPC850_PLATFORM, resetVector },
   mpc8641: { ports: COMMON_PORTS, defaultMhz: 400, platform: MPC8641_PLATFORM, hasCacheErrors: true },
+  mpc105: { ports: COMMON_PORTS, defaultMhz: 100 },
+  mpc505: { ports: COMMON_PORTS, defaultMhz: 25 },
   traffic: { ports: PACKET_PORTS },
 };

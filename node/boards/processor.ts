@@ -41,5 +41,5 @@ export function buildProcessor(context: BoardContext, core: CoreDescription, ker
   });
   if (kernel) bootKernel(cpu, kernel);
   else if (!config.rom) bootFirmware(cpu, parseImage(config.firmware), config.args);
-  return { cpu, slices: new Slices(cpu, clock) };
+  return { cpu, cpus: [cpu], slices: new Slices(cpu, clock) };
 }

@@ -1,5 +1,6 @@
 import type { BusDevice } from './device.js';
 import type { Ram } from './ram.js';
+import type { BusTransaction } from './transactions.js';
 
 export interface Mapping {
   /** For warnings. */
@@ -19,6 +20,10 @@ const always = (): boolean => true;
 
 /** The physical address space of a board. */
 export class Bus {
+  /** The number of the core whose access this is. */
+  master = 0;
+  /** Only modelled caches call it. */
+  onTransaction?: (transaction: BusTransaction) => void;
   private readonly places: { start: number; end: number; mapping: Required<Mapping> }[] = [];
 
   constructor(readonly ram: Ram) {}

@@ -178,6 +178,14 @@ export interface NodeConfig {
   script?: ScriptStep[];
   /** Of an mpc850. Absent for the chip's 8. */
   tlbEntries?: number;
+  /** Of an mpc105. Absent for a 603e. */
+  cpu?: string;
+  /** Absent for one. */
+  cores?: number;
+  /** Of an mpc7450. Absent for 2.1. */
+  revision?: string;
+  /** The caches hold real contents. */
+  modelsCaches?: boolean;
   args: string;
   semihosting: boolean;
   /** The core does without its translator. No result depends on it. */

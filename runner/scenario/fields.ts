@@ -74,6 +74,21 @@ export function word<const T extends string>(
   });
 }
 
+/** A word that YAML may have read as a number, such as 603 or 2.0. */
+export function nameAmong<const T extends string>(
+  noun: string,
+  allowed: readonly T[],
+  write: (value: number) => string = String,
+): Field<T> {
+  return scalar(alternatives(allowed), (written) => {
+    const name = (
+      typeof written === 'number' && Number(write(written)) === written ? write(written) : `${written}`
+    ) as T;
+    if (!allowed.includes(name)) throw new InputError(unknown(noun, name, allowed));
+    return name;
+  });
+}
+
 export function text(what: string): z.ZodString {
   const { error } = expected(what);
   return z.string({
@@ -84,12 +99,9 @@ export function text(what: string): z.ZodString {
 
 export const flag = z.boolean(expected('true or false'));
 
-/** Stands for a key that is planned, so that it is refused as such rather than as a slip. */
-export const notBuilt = z.never({ error: 'this key is not built yet' }).optional();
-
 /** A mapping with fixed keys. The message for unknown keys has a line for each. */
 export function mapping<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
-  const known = Object.keys(shape).filter((key) => shape[key] !== notBuilt);
+  const known = Object.keys(shape);
   const { error } = expected(`a mapping with keys such as ${known.slice(0, 3).join(', ')}`);
   return z.strictObject(shape, {
     error: (issue) =>

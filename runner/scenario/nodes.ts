@@ -13,7 +13,9 @@ import { lookUp, type Path, Problem, type Problems, refuseKeys } from './problem
 import type { NodeEntry } from './schema.js';
 
 const DEFAULT_MEMORY = 64 * MIB;
-const PROCESSOR_KEYS = [...IMAGE_KEYS, 'resetWord', 'mhz', 'args', 'semihosting', 'script'] as const;
+const PROCESSOR_KEYS = [...IMAGE_KEYS, 'resetWord', 'mhz', 'args', 'semihosting', 'script', 'caches'] as const;
+/** The keys that only one board takes. */
+const BOARD_KEYS = { mpc850: ['tlbEntries'], mpc105: ['cpu', 'cores', 'revision'] } as const;
 
 /** A node as the other sections refer to it. */
 export interface NamedNode extends NodeEntry {
@@ -37,7 +39,10 @@ function checkProcessorKeys(node: NamedNode, path: Path): void {
   if (BOARD_CATALOG[node.board].defaultMhz === undefined) {
     refuseKeys(node, PROCESSOR_KEYS, path, `a ${node.board} board, which has no processor`);
   } else checkImageKeys(node, path);
-  if (node.board !== 'mpc850') refuseKeys(node, ['tlbEntries'], path, `board ${node.board}, only to mpc850`);
+  for (const [board, keys] of Object.entries(BOARD_KEYS)) {
+    if (node.board !== board) refuseKeys(node, keys, path, `board ${node.board}, only to ${board}`);
+  }
+  if (node.cpu !== 'mpc7450') refuseKeys(node, ['revision'], path, 'this processor, only to "cpu: mpc7450"');
 }
 
 export function checkNodes(entries: Map<string, NodeEntry>, idBits: IdBits, problems: Problems): NamedNode[] {
@@ -84,7 +89,7 @@ function portsOf(node: string, links: LinkPlan[]): PortConfig[] {
 }
 
 export function configureNode(node: NamedNode, plan: FabricPlan, files: FirmwareFiles, problems: Problems): NodeConfig {
-  const { name, board, script, tlbEntries, memory: memoryBytes = DEFAULT_MEMORY } = node;
+  const { name, board, script, tlbEntries, cpu, cores, revision, memory: memoryBytes = DEFAULT_MEMORY } = node;
   const config: NodeConfig = {
     name,
     board,
@@ -101,6 +106,10 @@ export function configureNode(node: NamedNode, plan: FabricPlan, files: Firmware
     flows: plan.flows.filter((flow) => flow.from.node === name || endsAt(flow, name)),
     ...(script?.length && { script }),
     ...(tlbEntries && { tlbEntries }),
+    ...(cpu && { cpu }),
+    ...(cores === 2 && { cores }),
+    ...(revision && { revision }),
+    ...(node.caches === 'modelled' && { modelsCaches: true }),
   };
   addImages(config, node, files, problems);
   return config;

@@ -1,7 +1,7 @@
 // The shape of a scenario file: every key, and the range of its value. What depends on other entries is checked later.
 import * as z from 'zod';
 import { LONGEST_TIME_TO_LIVE, TIME_TO_LIVE_COUNT } from '../../fabric/switches/time-to-live.js';
-import { BOARD_CATALOG } from '../../node/boards/catalog.js';
+import { BOARD_CATALOG, MPC105_CPUS, MPC7450_REVISIONS } from '../../node/boards/catalog.js';
 import { ETHERNET_RATES } from '../../proto/ethernet/port.js';
 import { ADDRESS_SIZES } from '../../proto/rapidio/formats.js';
 import {
@@ -22,7 +22,7 @@ import {
   mapping,
   mappingOr,
   named,
-  notBuilt,
+  nameAmong,
   number,
   numberAmong,
   parseInteger,
@@ -61,7 +61,7 @@ const scriptStep = mapping({
 }).refine(({ waitFor, send }) => waitFor + send !== '', 'give "waitFor", "send" or both');
 
 const node = mapping({
-  board: word('board', Object.keys(BOARD_CATALOG), ['mpc105', 'mpc505', 'external']),
+  board: word('board', Object.keys(BOARD_CATALOG), ['external']),
   id: integer(0).optional(),
   firmware: fileName('a file name or builtin:NAME').optional(),
   kernel: fileName('the name of a vmlinux or uImage file').optional(),
@@ -80,8 +80,10 @@ const node = mapping({
   semihosting: flag.optional(),
   count: integer(1, LIMITS.nodes).optional(),
   ...ENDPOINT_KEYS,
-  cpu: notBuilt,
-  cores: notBuilt,
+  cpu: nameAmong('processor', MPC105_CPUS).optional(),
+  cores: numberAmong([1, 2]).optional(),
+  revision: nameAmong('revision', MPC7450_REVISIONS, (revision) => revision.toFixed(1)).optional(),
+  caches: word('cache setting', ['off', 'modelled']).optional(),
 });
 
 const routes = z.union([z.string(), z.record(z.string(), z.unknown())], {

@@ -6,3 +6,10 @@ import { PPC603, PPC603E } from './ppc603.js';
 import { PPC604E } from './ppc604e.js';
 
 export const CORES: readonly CoreDescription[] = [MPC850, MPC505, PPC603, PPC603E, PPC604E, MPC7450, E600];
+
+/** `revision` applies to the mpc7450. */
+export function coreNamed(name: string, _revision?: string): CoreDescription {
+  const core = CORES.find((candidate) => candidate.name === name);
+  if (!core) throw new Error(`this version of riolab has no core "${name}"`);
+  return core;
+}
