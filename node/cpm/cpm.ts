@@ -149,6 +149,10 @@ export class Cpm implements BusDevice {
     return offset >= DUAL_PORT_RAM_OFFSET ? this.ram.read(offset, size) : this.bank.read(offset, size);
   }
 
+  instructionAt(offset: number): number | undefined {
+    return offset >= DUAL_PORT_RAM_OFFSET ? this.ram.read(offset, 4) : undefined;
+  }
+
   write(offset: number, size: AccessSize, value: number): boolean {
     if (offset < DUAL_PORT_RAM_OFFSET) return this.bank.write(offset, size, value);
     this.ram.write(offset, size, value);

@@ -138,10 +138,7 @@ export class CoreMemory {
     const translation = this.admit(pc, 4, Access.fetch);
     if (!translation) return 0;
     const physical = translation.physical + (this.isLittleEndian ? 4 - 2 * (pc & 4) : 0);
-    if (!ram.canRead(physical, 4)) {
-      this.abandon(() => cpu.raiseFetchError());
-      return 0;
-    }
+    if (!ram.canRead(physical, 4)) return this.fetchFromDevice(pc, physical);
     if (this.swapsBytes || this.checked.watches(physical, Access.fetch)) return this.fetchChecked(pc, physical);
     // Translated code would run on past the end of the run.
     const endsRun = this.verdict !== Verdict.done;
@@ -195,6 +192,19 @@ export class CoreMemory {
       else this.fetched = { physical, cycle, word: readUint32(bytes, 0) };
     }
     this.transferArea.setUint32(0, this.fetched.word, !this.swapsBytes);
+    return this.tlb.loneFetch(pc, LAYOUT.transfer, NO_ENTRIES);
+  }
+
+  /** Such code is interpreted, one instruction at a time. */
+  private fetchFromDevice(pc: number, physical: number): number {
+    const mapping = this.cpu.options.bus.find(physical);
+    const word = mapping?.device.instructionAt?.(physical - mapping.base);
+    if (word === undefined) {
+      this.abandon(() => this.cpu.raiseFetchError());
+      return 0;
+    }
+    this.endRun();
+    this.transferArea.setUint32(0, word, true);
     return this.tlb.loneFetch(pc, LAYOUT.transfer, NO_ENTRIES);
   }
 

@@ -25,6 +25,7 @@ export class TimeBase {
   private running = false;
   /** Much firmware never reads the time base, and need not pay for `show`. */
   private wasRead = false;
+  private isDecrementerHeld = false;
   private readonly holds = new Set<string>();
   /** The values as of tick number `updatedAt`. */
   private state = { upper: 0, lower: 0, decrementer: 0 };
@@ -118,6 +119,13 @@ export class TimeBase {
     this.setRunning(this.running);
   }
 
+  /** Stops the decrementer alone. */
+  holdDecrementer(held: boolean): void {
+    this.update();
+    this.isDecrementerHeld = held;
+    this.watchDecrementer();
+  }
+
   /** Sets an alarm on the core's clock for when the lower half next becomes `value`. */
   alarmAtLower(alarm: Alarm, value: number): void {
     this.alarmAfter(alarm, (value - this.read('lower')) >>> 0 || WRAP);
@@ -128,7 +136,8 @@ export class TimeBase {
   }
 
   private watchDecrementer(): void {
-    this.alarmAfter(this.underflow, this.read('decrementer') + 1);
+    if (this.isDecrementerHeld) this.underflow.at(NEVER);
+    else this.alarmAfter(this.underflow, this.read('decrementer') + 1);
   }
 
   private alarmAfter(alarm: Alarm, ticks: number): void {
@@ -145,6 +154,6 @@ export class TimeBase {
     const { state } = this;
     state.upper = (state.upper + Math.floor((state.lower + elapsed) / WRAP)) >>> 0;
     state.lower = (state.lower + elapsed) >>> 0;
-    state.decrementer = (state.decrementer - elapsed) >>> 0;
+    if (!this.isDecrementerHeld) state.decrementer = (state.decrementer - elapsed) >>> 0;
   }
 }

@@ -31,6 +31,8 @@ export interface BusDevice {
    * A device that runs on the core's clock has no need of it.
    */
   facesLink?(offset: number, isWrite: boolean): boolean;
+  /** The word at an offset, if that is memory from which code can run. It has no side effects. */
+  instructionAt?(offset: number): number | undefined;
   /** The manual's name for what lies at an offset, for the warning about an unmodelled access. */
   nameAt?(offset: number): string | undefined;
 }

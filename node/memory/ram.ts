@@ -11,6 +11,10 @@ export const RAM_OFFSET = 0x600000;
 /** Where a board's ROM lies among the addresses of `Ram`: beyond all physical ones, so only a `Route` leads there. */
 export const ROM_BASE = 2 ** 40;
 
+/** The same for a page of RAM on the processor's chip. It lies just below the ROM, and most boards lead nothing there. */
+export const SRAM_BYTES = 4096;
+export const SRAM_BASE = ROM_BASE - SRAM_BYTES;
+
 function allocate(bytes: number): WebAssembly.Memory {
   const pages = Math.ceil(bytes / WASM_PAGE_BYTES);
   try {
@@ -42,9 +46,9 @@ export class Ram implements DmaBus {
     rom: Uint8Array = NO_BYTES,
   ) {
     this.romBytes = rom.length;
-    this.memory = allocate(RAM_OFFSET + size + rom.length);
-    this.bytes = new Uint8Array(this.memory.buffer, RAM_OFFSET, size + rom.length);
-    this.view = new DataView(this.memory.buffer, RAM_OFFSET, size + rom.length);
+    this.memory = allocate(RAM_OFFSET + size + rom.length + SRAM_BYTES);
+    this.bytes = new Uint8Array(this.memory.buffer, RAM_OFFSET, size + rom.length + SRAM_BYTES);
+    this.view = new DataView(this.memory.buffer, RAM_OFFSET, size + rom.length + SRAM_BYTES);
     this.bytes.set(rom.toReversed(), size);
   }
 
@@ -53,7 +57,7 @@ export class Ram implements DmaBus {
   }
 
   holds(address: number, length: number): boolean {
-    return address >= this.base && address + length <= this.end;
+    return address >= this.base && address + length <= (address < SRAM_BASE ? this.end : ROM_BASE);
   }
 
   /** Whether these bytes lie in RAM or in ROM. */
@@ -61,10 +65,11 @@ export class Ram implements DmaBus {
     return this.holds(address, length) || (address >= ROM_BASE && address + length <= ROM_BASE + this.romBytes);
   }
 
-  /** Where RAM or ROM starts and ends, whichever this address is nearer to. */
+  /** Where RAM, SRAM or ROM starts and ends, whichever this address is nearest to. */
   extentAround(address: number): { start: number; end: number } {
+    if (address < SRAM_BASE) return { start: this.base, end: this.end };
     return address < ROM_BASE
-      ? { start: this.base, end: this.end }
+      ? { start: SRAM_BASE, end: ROM_BASE }
       : { start: ROM_BASE, end: ROM_BASE + this.romBytes };
   }
 
@@ -101,7 +106,7 @@ export class Ram implements DmaBus {
 
   writeBytes(address: number, from: Uint8Array): boolean {
     if (!this.holds(address, from.length)) return false;
-    const first = this.end - 1 - address;
+    const first = this.indexOf(address, 1);
     for (let i = 0; i < from.length; i++) this.bytes[first - i] = from[i];
     this.noteWrite(address, from.length);
     return true;
@@ -113,7 +118,7 @@ export class Ram implements DmaBus {
   }
 
   private indexOf(address: number, length: number): number {
-    return (address < ROM_BASE ? this.end : ROM_BASE + this.romBytes + this.size) - address - length;
+    return (address < SRAM_BASE ? this.end : ROM_BASE + this.romBytes + this.size) - address - length;
   }
 
   private noteWrite(address: number, length: number): void {

@@ -92,7 +92,7 @@ export class CodeCache {
   /** The physical addresses around one that a store can change without changing translated code. Empty if it cannot. */
   dataAround(physical: number): Stretch {
     const frame = this.frames.get(alignDown(physical, PAGE_BYTES));
-    if (!frame?.translated) return { start: this.ram.base, end: this.ram.end };
+    if (!frame?.translated) return this.ram.extentAround(this.ram.holds(physical, 1) ? physical : this.ram.base);
     const word = (physical - frame.start) >> 2;
     const [before, after] = [frame.translated.lastIndexOf(1, word), frame.translated.indexOf(1, word)];
     return { start: frame.start + 4 * (before + 1), end: frame.start + 4 * (after < 0 ? PAGE_WORDS : after) };
