@@ -50,7 +50,7 @@ export function addCommonIo(context: BoardContext, processor: Processor, wiring:
   const { hertz, beforeRam = (ram) => ram, decodes } = wiring;
   const dma = beforeRam(slices.dma);
   const counter = (name: string): Counter => context.counter(name);
-  const warn = (message: string): void => cpu.warn(message);
+  const warn = (message: string): void => slices.running.warn(message);
   const isWindow = decodes?.rapidIo ?? isInFixedWindow;
 
   // The stream outlives a reset, after which a real generator does not repeat itself either.

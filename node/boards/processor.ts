@@ -1,11 +1,14 @@
-// The core and RAM of a board, with its firmware or kernel about to start. Where a ROM starts, the board decides.
+// The cores and RAM of a board, with its firmware or kernel about to start. Where a ROM starts, the board decides.
+import { deriveKey, mixWide } from '../../sim/random.js';
 import type { BoardContext, Processor } from '../board.js';
 import { bootFirmware } from '../cpu/boot.js';
+import { ClassicMmu } from '../cpu/classic/mmu.js';
 import { CoreClock } from '../cpu/clock.js';
 import { Cpu } from '../cpu/cpu.js';
 import type { CoreDescription } from '../cpu/description.js';
 import { type Host, serveSystemCall } from '../cpu/semihosting.js';
 import { Slices } from '../cpu/slices.js';
+import { Turns } from '../cpu/turns.js';
 import { parseImage } from '../image/image.js';
 import { parseRom } from '../image/rom.js';
 import { parseSymbols } from '../image/symbols.js';
@@ -15,31 +18,53 @@ import { Ram } from '../memory/ram.js';
 
 /** Much of a kernel is warm only while it boots, and would not repay its translation. */
 const KERNEL_TRANSLATE_AFTER = 10_000;
+const PIR = 1023;
 
 /** No boot loader clears this RAM, so only a loss of power does. */
 function memoryWithRom(context: BoardContext): Ram {
-  const { memoryBytes, firmware } = context.config;
+  const { memoryBytes, firmware, cores } = context.config;
   const kept = context.retained<{ ram?: Ram }>('memory', () => ({}));
   if (kept.ram && context.resetCause !== 'power-on') kept.ram.forgetCore();
-  else kept.ram = new Ram(memoryBytes, 0, parseRom(firmware));
+  else kept.ram = new Ram(memoryBytes, 0, parseRom(firmware), cores);
   return kept.ram;
+}
+
+/** Puts two cores on one bus. The turns differ from seed to seed, from board to board and after a reset. */
+function pair({ config, clock }: BoardContext, first: Cpu, second: Cpu): Turns {
+  [first.peer, second.peer] = [second, first];
+  ClassicMmu.shareBus([first, second]);
+  if (second.core.sprs[PIR]) second.setSpr(PIR, second.number);
+  return new Turns([first, second], mixWide(deriveKey(config.seed, `turns:${config.name}`), clock.now));
 }
 
 export function buildProcessor(context: BoardContext, core: CoreDescription, kernel?: BootPlan): Processor {
   const { config, clock } = context;
-  const host: Host = { write: (_fd, bytes) => context.writeConsole(bytes), exit: (code) => context.exit(code) };
-  const cpu = new Cpu({
-    core,
-    bus: new Bus(config.rom ? memoryWithRom(context) : new Ram(config.memoryBytes)),
-    clock: new CoreClock(config.mhz * 1e6, clock.now),
-    instructions: context.counter('instructions'),
-    translateAfter: config.interprets ? Infinity : kernel && KERNEL_TRANSLATE_AFTER,
-    usesEveryUnit: kernel !== undefined,
-    symbols: () => parseSymbols(config.firmware),
-    warn: (topic, message) => context.warn(topic, message),
-    serveSystemCall: (caller) => config.semihosting && serveSystemCall(caller, host),
-  });
+  const { cores = 1 } = config;
+  const bus = new Bus(config.rom ? memoryWithRom(context) : new Ram(config.memoryBytes, 0, undefined, cores));
+  const host: Host = {
+    write: (_fd, bytes) => context.writeConsole(bytes),
+    exit(code) {
+      for (const each of cpus) each.switchOff();
+      context.exit(code);
+    },
+  };
+  const buildCore = (number: number): Cpu =>
+    new Cpu({
+      core,
+      number,
+      bus,
+      clock: new CoreClock(config.mhz * 1e6, clock.now),
+      instructions: context.counter('instructions'),
+      translateAfter: config.interprets ? Infinity : kernel && KERNEL_TRANSLATE_AFTER,
+      usesEveryUnit: kernel !== undefined,
+      symbols: () => parseSymbols(config.firmware),
+      warn: (topic, message) => context.warn(topic, cores > 1 ? `core ${number}: ${message}` : message),
+      serveSystemCall: (caller) => config.semihosting && serveSystemCall(caller, host),
+    });
+  const cpus = Array.from({ length: cores }, (_, number) => buildCore(number));
+  const [cpu] = cpus;
+  const turns = cores > 1 ? pair(context, cpu, cpus[1]) : undefined;
   if (kernel) bootKernel(cpu, kernel);
   else if (!config.rom) bootFirmware(cpu, parseImage(config.firmware), config.args);
-  return { cpu, cpus: [cpu], slices: new Slices(cpu, clock) };
+  return { cpu, cpus, slices: new Slices(cpu, clock, turns) };
 }

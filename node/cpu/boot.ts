@@ -1,5 +1,6 @@
 import { InputError } from '../../sim/errors.js';
 import { BOOT_AREA_BYTES, checkImageFits, type Image } from '../image/image.js';
+import { endOf } from '../image/segments.js';
 import type { Cpu } from './cpu.js';
 import { MSR } from './state.js';
 
@@ -7,10 +8,13 @@ const STACK_ALIGNMENT = 16;
 /** A zero back chain, and the word in which the first function saves LR. */
 const FIRST_FRAME_BYTES = 16;
 
+/** How far the second core's stack lies below the first's, where RAM has the room. */
+const STACK_BYTES = 0x100000;
+
 /** With its closing zero and the first stack frame, the string fills the boot area. */
 export const MAX_ARGS_BYTES = BOOT_AREA_BYTES - FIRST_FRAME_BYTES - 1;
 
-/** Leaves a new core as a boot loader would: `args` at the top of RAM with r3 pointing at it, and the stack below. */
+/** Leaves new cores as a boot loader would: `args` at the top of RAM with r3 pointing at it, and the stack below. */
 export function bootFirmware(cpu: Cpu, image: Image, args: string): void {
   const { ram, registers } = cpu;
   const text = new TextEncoder().encode(args);
@@ -21,6 +25,16 @@ export function bootFirmware(cpu: Cpu, image: Image, args: string): void {
   registers[3] = (ram.end - text.length - 1) & -STACK_ALIGNMENT;
   ram.writeBytes(registers[3], text);
   registers[1] = registers[3] - FIRST_FRAME_BYTES;
+  start(cpu, image);
+  if (!cpu.peer) return;
+  const second = cpu.peer.registers;
+  second[1] = (registers[1] - Math.min(STACK_BYTES, (registers[1] - endOf(image)) / 2)) & -STACK_ALIGNMENT;
+  second[3] = registers[3];
+  second[4] = cpu.peer.number;
+  start(cpu.peer, image);
+}
+
+function start(cpu: Cpu, image: Image): void {
   cpu.core.boot?.(cpu);
   cpu.setMsr(MSR.ME);
   cpu.pc = image.entry;

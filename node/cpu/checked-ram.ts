@@ -61,6 +61,7 @@ export class CheckedRam implements DmaBus {
   }
 
   writeWord(address: number, value: number): void {
+    this.cpu.peer?.reservation.snoop(address, 4);
     if (!this.watches(address, Access.store)) return this.cpu.ram.write(address, 4, value);
     this.cpu.memory.endRun();
     const bytes = new Uint8Array(4);
@@ -80,6 +81,8 @@ export class CheckedRam implements DmaBus {
   writeBytes(address: number, from: Uint8Array): boolean {
     const { ram } = this.cpu;
     if (!ram.holds(address, from.length)) return false;
+    this.cpu.reservation.snoop(address, from.length);
+    this.cpu.peer?.reservation.snoop(address, from.length);
     this.caches?.snoop(address, from.length, true);
     return this.controller?.write(address, from, Transaction.busWrite) ?? ram.writeBytes(address, from);
   }

@@ -5,6 +5,8 @@ import { cyclesToTicks, END_OF_TIME, SECOND, type Ticks } from '../../sim/time.j
 export class CoreClock extends Scheduler {
   /** Since power-on. */
   cycles = 0;
+  /** The clock of a core that waits, which this one takes along. */
+  follower?: CoreClock;
   /** The cycle and the time from which the rate has been what it is. */
   private firstCycle = 0;
   private firstTime: Ticks;
@@ -41,5 +43,6 @@ export class CoreClock extends Scheduler {
   advanceToCycle(cycles: number): void {
     this.cycles = Math.max(this.cycles, cycles);
     this.advanceTo(this.timeOf(this.cycles));
+    this.follower?.advanceToCycle(this.cycles);
   }
 }

@@ -55,9 +55,10 @@ export class CoreMemory {
   ) {
     this.ram = cpu.ram;
     this.checked = new CheckedRam(cpu);
-    this.tlb = new SoftTlb(this.ram.memory);
-    this.code = new CodeCache(cpu.core, this.ram, this.tlb, cpu.options.translateAfter);
-    this.transferArea = new DataView(this.ram.memory.buffer, LAYOUT.transfer);
+    this.tlb = new SoftTlb(this.ram.memory, cpu.home);
+    this.code = new CodeCache(cpu.core, this.ram, this.tlb, cpu.home, cpu.options.translateAfter);
+    this.code.onTranslated = () => cpu.peer?.memory.forgetStores();
+    this.transferArea = new DataView(this.ram.memory.buffer, this.cpu.home + LAYOUT.transfer);
   }
 
   /** Forgets the translations of one 4 KiB page, in every segment. By default, those of both modes. */
@@ -74,6 +75,11 @@ export class CoreMemory {
   forgetAll(): void {
     this.upsets++;
     this.tlb.forgetAll();
+  }
+
+  /** The other core has more to guard. */
+  forgetStores(): void {
+    this.tlb.forget(Access.store);
   }
 
   /** Must be called again whenever the route's answers change. Without one, physical addresses are the fixed ones. */
@@ -169,6 +175,8 @@ export class CoreMemory {
   check(address: number, access: Access): void {
     const translation = this.admit(address, 1, access);
     if (!translation) return;
+    // Whether it succeeds depends on the other core's turns, so its loop must not be skipped.
+    if (access === Access.storeConditional && this.cpu.peer) this.upsets++;
     if (!this.checked.watches(translation.physical, access)) return this.remember(address, translation, access);
     this.endRun();
     const { cpu } = this;
@@ -192,7 +200,7 @@ export class CoreMemory {
       else this.fetched = { physical, cycle, word: readUint32(bytes, 0) };
     }
     this.transferArea.setUint32(0, this.fetched.word, !this.swapsBytes);
-    return this.tlb.loneFetch(pc, LAYOUT.transfer, NO_ENTRIES);
+    return this.tlb.loneFetch(pc, this.cpu.home + LAYOUT.transfer, NO_ENTRIES);
   }
 
   /** Such code is interpreted, one instruction at a time. */
@@ -205,7 +213,7 @@ export class CoreMemory {
     }
     this.endRun();
     this.transferArea.setUint32(0, word, true);
-    return this.tlb.loneFetch(pc, LAYOUT.transfer, NO_ENTRIES);
+    return this.tlb.loneFetch(pc, this.cpu.home + LAYOUT.transfer, NO_ENTRIES);
   }
 
   private isMemory(physical: number, bytes: number, access: Access): boolean {
@@ -219,7 +227,7 @@ export class CoreMemory {
     if (this.cpu.chip.isInternal?.(translation.physical)) {
       return this.move(address, (translation.physical ^ (4 - bytes)) >>> 0, bytes, 0, access, false);
     }
-    const value = new Uint8Array(this.ram.memory.buffer, LAYOUT.transfer, bytes).reverse();
+    const value = new Uint8Array(this.ram.memory.buffer, this.cpu.home + LAYOUT.transfer, bytes).reverse();
     if (this.isLittleEndian || (address % SMALLEST_BLOCK) + bytes > SMALLEST_BLOCK) {
       this.transferInParts(address, bytes, access);
     } else
@@ -297,6 +305,7 @@ export class CoreMemory {
 
   private move(effective: number, physical: number, bytes: number, at: number, access: Access, inRam: boolean): void {
     const { ram, devices, transferArea } = this;
+    if (inRam && access === Access.store) this.cpu.peer?.reservation.snoop(physical, bytes);
     if (!inRam) this.catchUp();
     else if (this.checked.watches(physical, access)) return this.moveChecked(effective, physical, bytes, at, access);
     for (let left = bytes; left > 0;) {
@@ -320,7 +329,7 @@ export class CoreMemory {
 
   private moveChecked(effective: number, physical: number, bytes: number, at: number, access: Access): void {
     this.endRun();
-    const held = new Uint8Array(this.ram.memory.buffer, LAYOUT.transfer + at, bytes);
+    const held = new Uint8Array(this.ram.memory.buffer, this.cpu.home + LAYOUT.transfer + at, bytes);
     const data = held.toReversed();
     if (access === Access.store) this.checked.write(physical, data);
     else {
@@ -351,11 +360,20 @@ export class CoreMemory {
     this.tlb.fill(access, contextOf(this.cpu.msr, 'data'), stretch, host);
   }
 
+  /** The physical addresses around one that a store can change without any core having to hear of it. */
+  private unguardedAround(physical: number): Stretch {
+    const { peer } = this.cpu;
+    const own = this.code.dataAround(physical);
+    if (!peer) return own;
+    const all = [own, peer.memory.code.dataAround(physical), peer.reservation.unguardedAround(physical)];
+    return { start: Math.max(...all.map(({ start }) => start)), end: Math.min(...all.map(({ end }) => end)) };
+  }
+
   /** The longest stretch around an address in which accesses like this one need nothing from the host. */
   private stretchAround(address: number, { physical, bytes }: Translation, access: Access): Stretch | undefined {
     if (this.isLittleEndian || this.swapsBytes || this.checked.watches(physical, access)) return undefined;
     const block = Math.min(bytes, PAGE_BYTES);
-    const plain = access === Access.store ? this.code.dataAround(physical) : this.ram.extentAround(physical);
+    const plain = access === Access.store ? this.unguardedAround(physical) : this.ram.extentAround(physical);
     let start = Math.max(alignDown(address, block), address + plain.start - physical);
     let end = Math.min(alignDown(address, block) + block, address + plain.end - physical);
     for (const watch of this.watchesOf(access)) {

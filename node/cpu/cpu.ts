@@ -3,7 +3,7 @@ import { field, hex } from '../../sim/registers.js';
 import type { Counter } from '../board.js';
 import type { ImageSymbol } from '../image/symbols.js';
 import type { Bus } from '../memory/bus.js';
-import type { Ram } from '../memory/ram.js';
+import { CORE_BYTES, type Ram } from '../memory/ram.js';
 import type { CoreClock } from './clock.js';
 import { CoreMemory } from './core-memory.js';
 import { type CoreDescription, cyclesOf, type Exception, type Monitor } from './description.js';
@@ -13,6 +13,7 @@ import { Exceptions } from './exceptions.js';
 import { decode } from './instructions/decode.js';
 import { Interrupts } from './interrupts.js';
 import { type Mmu, NO_MMU } from './mmu.js';
+import { Reservation } from './reservation.js';
 import { moveFromSpr, moveToSpr, resetSprs } from './special-registers.js';
 import { Spins } from './spin.js';
 import { Exit, MSR, Slot, SPR, STATE_WORDS, XER } from './state.js';
@@ -20,6 +21,8 @@ import { TimeBase } from './timebase.js';
 
 export interface CpuOptions {
   readonly core: CoreDescription;
+  /** 1 for the second core of a board. Default 0. */
+  readonly number?: number;
   readonly bus: Bus;
   readonly clock: CoreClock;
   readonly instructions: Counter;
@@ -90,6 +93,9 @@ export class Cpu {
   /** r0 to r31, then the words that `Slot` names. */
   readonly registers: Uint32Array;
   readonly core: CoreDescription;
+  readonly number: number;
+  /** Where its own part of the WebAssembly memory starts. */
+  readonly home: number;
   readonly clock: CoreClock;
   readonly ram: Ram;
   readonly timeBase: TimeBase;
@@ -97,6 +103,7 @@ export class Cpu {
   readonly mmu: Mmu;
   readonly monitor?: Monitor;
   readonly spins = new Spins(this);
+  readonly reservation = new Reservation(this);
   readonly exceptions = new Exceptions(this);
   readonly interrupts = new Interrupts(this);
   /** Each is called after MSR has been set, when `clockDivisor` changes, and when the core begins to doze. */
@@ -109,10 +116,16 @@ export class Cpu {
   nextPc = 0;
   /** A debugger has stopped the core in the middle of its slice. A `Watch`'s fault may set it. */
   suspended = false;
+  /** The board's other core. */
+  peer?: Cpu;
   chip = BARE_CHIP;
   pacer = FREE_RUNNING;
   activity: Activity = 'running';
   private isOff = false;
+  private isTlbiSyncAsserted = false;
+  /** While there is one, it begins no instruction and takes no interrupt. */
+  private readonly holds = new Set<'board' | 'tlbsync'>();
+  private isHeld = false;
   private readonly accesses: DeviceAccesses;
   private readonly engine: Engine;
   /** The cycle at which the engine was last entered. */
@@ -120,9 +133,11 @@ export class Cpu {
 
   constructor(readonly options: CpuOptions) {
     this.core = options.core;
+    this.number = options.number ?? 0;
+    this.home = this.number * CORE_BYTES;
     this.clock = options.clock;
     this.ram = options.bus.ram;
-    this.registers = new Uint32Array(this.ram.memory.buffer, 0, STATE_WORDS);
+    this.registers = new Uint32Array(this.ram.memory.buffer, this.home, STATE_WORDS);
     this.registers[Slot.servesAssists] = options.servesAssists ? 1 : 0;
     resetSprs(this);
     this.timeBase = new TimeBase(this.clock, this.core.cyclesPerTimeBaseTick, () =>
@@ -136,7 +151,7 @@ export class Cpu {
     this.memory = new CoreMemory(this, this.accesses, () => this.catchUp());
     this.mmu = this.core.mmu?.(this) ?? NO_MMU;
     this.monitor = this.core.monitor?.(this);
-    this.engine = new Engine(this.core, this.ram, this.memory, options.usesEveryUnit);
+    this.engine = new Engine(this.core, this.ram, this.memory, this.home, options.usesEveryUnit);
     this.core.reset?.(this);
   }
 
@@ -196,7 +211,7 @@ export class Cpu {
 
   /** Whether `run` has anything to do. */
   get canRun(): boolean {
-    if (this.isOff) return false;
+    if (this.isOff || this.isHeld) return false;
     if (this.activity === 'spinning' || (this.activity === 'dozing' && this.core.powerMode))
       return this.interrupts.areDue;
     return this.activity === 'running' && this.accesses.interruption !== Interruption.stalled;
@@ -211,6 +226,7 @@ export class Cpu {
   }
 
   setMsr(value: number): void {
+    this.reservation.resolve();
     this.registers[Slot.msr] = value & this.core.msrBits;
     this.memory.followMsr();
     this.announceMode();
@@ -244,6 +260,21 @@ export class Cpu {
   /** MCP */
   signalMachineCheck(): void {
     if (this.core.machineCheckPin?.isEnabled(this)) this.interrupts.signal('machine check', true);
+  }
+
+  /** TLBISYNC. While it is asserted, the core stops after a `tlbsync`. */
+  setTlbiSync(asserted: boolean): void {
+    this.isTlbiSyncAsserted = asserted && this.core.hasTlbiSyncPin === true;
+    if (!asserted) this.hold('tlbsync', false);
+  }
+
+  /** A board holds a core by refusing it the bus. Its timers go on. */
+  hold(reason: 'board' | 'tlbsync', held: boolean): void {
+    if (held) this.holds.add(reason);
+    else if (!this.holds.delete(reason)) return;
+    this.isHeld = this.holds.size > 0;
+    this.spins.forget();
+    this.pacer.stirred();
   }
 
   /** Adds the program counter. */
@@ -325,6 +356,11 @@ export class Cpu {
 
   returnFromInterrupt(): void {
     this.exceptions.leave();
+  }
+
+  /** A broadcast `tlbie` takes effect at once, so there is only the pin to wait for. */
+  synchronizeTlbs(): void {
+    if (this.isTlbiSyncAsserted) this.hold('tlbsync', true);
   }
 
   moveFromSpr(number: number, gpr: number): void {

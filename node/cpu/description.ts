@@ -81,6 +81,7 @@ export interface CoreDescription {
   /** What SRR1 says of a bus error. A core without it describes the access in DAR and DSISR. */
   readonly busErrorSrr1?: number;
   readonly machineCheckPin?: { readonly srr1: number; readonly isEnabled: (cpu: Cpu) => boolean };
+  readonly hasTlbiSyncPin?: boolean;
   /** What MSR[POW] does now, until an interrupt is taken. Without it the `Chip` decides. */
   readonly powerMode?: (cpu: Cpu) => PowerMode | undefined;
   /** What a hard reset does, apart from the `reset` values of special registers. */

@@ -24,11 +24,12 @@ export class Engine {
     private readonly core: CoreDescription,
     private readonly ram: Ram,
     private readonly memory: CoreMemory,
+    private readonly home: number,
     usesEveryUnit = false,
   ) {
     this.units = usesEveryUnit ? [...new Set(core.instructions.flatMap(({ unit }) => unit ?? []))] : [];
-    this.state = new Int32Array(ram.memory.buffer, 0, STATE_WORDS);
-    new Uint16Array(ram.memory.buffer, LAYOUT.decodeTable).set(decodeTableOf(core.instructions));
+    this.state = new Int32Array(ram.memory.buffer, home, STATE_WORDS);
+    new Uint16Array(ram.memory.buffer, home + LAYOUT.decodeTable).set(decodeTableOf(core.instructions));
     this.interpreter = this.instantiate();
   }
 
@@ -56,12 +57,12 @@ export class Engine {
   }
 
   private instantiate(): Interpreter {
-    const { core, memory } = this;
+    const { core, memory, home } = this;
     const { translateAfter, table } = memory.code;
     const units = this.units.toSorted();
     const known = modules.get(core) ?? new Map<string, WebAssembly.Module>();
-    const key = `${translateAfter} ${units.join()}`;
-    const module = known.get(key) ?? new WebAssembly.Module(encodeInterpreter({ core, units, translateAfter }));
+    const key = `${home} ${translateAfter} ${units.join()}`;
+    const module = known.get(key) ?? new WebAssembly.Module(encodeInterpreter({ core, units, translateAfter, home }));
     modules.set(core, known.set(key, module));
     const host: InterpreterHost = {
       fetch: (pc) => memory.fetch(pc >>> 0),

@@ -3,21 +3,27 @@ import { MICROSECOND, NEVER, type Ticks } from '../../sim/time.js';
 import type { Idling } from '../board.js';
 import type { DmaBus } from '../memory/device.js';
 import type { Cpu, Pacer } from './cpu.js';
+import type { Turns } from './turns.js';
 
 export const SHORTEST_SLICE: Ticks = MICROSECOND;
 export const LONGEST_SLICE: Ticks = 100 * MICROSECOND;
 
 /** Whoever calls `Cpu.run`. A debugger does so in smaller pieces, and may leave the core `suspended` after one. */
-export type Driver = Pick<Cpu, 'run'>;
+export interface Driver {
+  run(end: number, cpu: Cpu): boolean;
+}
+
+const DIRECT: Driver = { run: (end, cpu) => cpu.run(end) };
 
 /**
  * Runs a core ahead of its partition in slices, each one event at the time when it starts. A slice is short just after
  * link traffic and doubles from there. Its length depends on the board's own history alone, never on a horizon.
+ * Two cores share each slice, and take `Turns` in it.
  */
 export class Slices implements Pacer {
   /** RAM for the board's bus masters. What they move counts as link traffic. */
   readonly dma: DmaBus;
-  driver: Driver;
+  driver = DIRECT;
   private readonly alarm: Alarm;
   private length = SHORTEST_SLICE;
   private endCycle = 0;
@@ -25,9 +31,9 @@ export class Slices implements Pacer {
   constructor(
     private readonly cpu: Cpu,
     private readonly partition: Clock,
+    private readonly turns?: Turns,
   ) {
-    cpu.pacer = this;
-    this.driver = cpu;
+    for (const each of turns?.cpus ?? [cpu]) each.pacer = this;
     this.dma = {
       readBytes: (address, into) => {
         this.noteTraffic();
@@ -42,8 +48,13 @@ export class Slices implements Pacer {
     this.scheduleNext();
   }
 
+  /** The core whose turn it is. Between slices it is the first. */
+  get running(): Cpu {
+    return this.turns ? this.turns.running : this.cpu;
+  }
+
   mayReachLink(): boolean {
-    if (this.cpu.clock.now !== this.partition.now) return false;
+    if (this.running.clock.now !== this.partition.now) return false;
     this.noteTraffic();
     return true;
   }
@@ -58,17 +69,31 @@ export class Slices implements Pacer {
 
   /** The slices of a loop that changes nothing, up to a safe distance from the core's next timer. */
   idling(): Idling | undefined {
-    const until = this.cpu.clock.nextTime - 2 * LONGEST_SLICE;
-    return this.cpu.isIdle && until > this.alarm.time ? { alarm: this.alarm, until } : undefined;
+    const { cpu, turns } = this;
+    const until = (turns ?? cpu.clock).nextTime - 2 * LONGEST_SLICE;
+    return (turns ?? cpu).isIdle && until > this.alarm.time ? { alarm: this.alarm, until } : undefined;
   }
 
   /** Runs the rest of the slice. If it was suspended, nothing else may have happened in the partition since. */
   resume(): void {
+    if (this.turns) return this.resumeTurns(this.turns);
     const { cpu, driver } = this;
     const { clock } = cpu;
     cpu.suspended = false;
-    while (cpu.canRun && clock.cycles < this.endCycle && driver.run(this.endCycle)) if (cpu.suspended) return;
-    if (clock.cycles >= this.endCycle) this.length = Math.min(2 * this.length, LONGEST_SLICE);
+    while (cpu.canRun && clock.cycles < this.endCycle && driver.run(this.endCycle, cpu)) if (cpu.suspended) return;
+    this.endSlice(clock.cycles);
+  }
+
+  private resumeTurns(turns: Turns): void {
+    turns.running.suspended = false;
+    for (let end; (end = turns.plan(this.endCycle)) !== undefined && this.driver.run(end, turns.running);) {
+      if (turns.running.suspended) return;
+    }
+    this.endSlice(turns.finish());
+  }
+
+  private endSlice(cycleReached: number): void {
+    if (cycleReached >= this.endCycle) this.length = Math.min(2 * this.length, LONGEST_SLICE);
     this.scheduleNext();
   }
 
@@ -81,14 +106,15 @@ export class Slices implements Pacer {
     const { partition } = this;
     const { clock } = this.cpu;
     clock.advanceToCycle(clock.cycleAt(partition.now));
+    this.cpu.peer?.clock.advanceToCycle(clock.cycleAt(partition.now));
     this.endCycle = clock.cycleAt(partition.now + this.length);
     this.resume();
   }
 
   /** A core that waits needs an event only for its own next timer. */
   private scheduleNext(): void {
-    const { cpu } = this;
-    const due = cpu.canRun ? cpu.clock.now : cpu.isStoppedForGood ? NEVER : cpu.clock.nextTime;
+    const { cpu, turns } = this;
+    const due = turns ? turns.due : cpu.canRun ? cpu.clock.now : cpu.isStoppedForGood ? NEVER : cpu.clock.nextTime;
     this.alarm.at(cpu.clock.timeOf(cpu.clock.cycleAt(Math.max(due, this.partition.now))));
   }
 }

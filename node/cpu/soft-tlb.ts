@@ -1,7 +1,7 @@
 // The engines' own caches from effective addresses to places in the WebAssembly memory. No guest can observe them.
 import { Access, PAGE_BYTES } from './mmu.js';
 import { LAYOUT, MSR } from './state.js';
-import { type FunctionBuilder, type Local, memoryAt } from './wasm/function.js';
+import { type FunctionBuilder, type Local } from './wasm/function.js';
 import type { Operand, Value } from './wasm/value.js';
 
 const ENTRIES = 1024;
@@ -50,8 +50,8 @@ export class SoftTlb {
   private readonly filled = Array.from({ length: Access.flushLine + 1 }, () => new Set<number>());
   private readonly tablesInUse = new Set<number>();
 
-  constructor(memory: WebAssembly.Memory) {
-    this.words = new Uint32Array(memory.buffer, 0, LAYOUT.entryTables / 4);
+  constructor(memory: WebAssembly.Memory, home: number) {
+    this.words = new Uint32Array(memory.buffer, home, LAYOUT.entryTables / 4);
   }
 
   /** `host` is where the stretch's last byte lies. Returns the entry's address. */
@@ -129,7 +129,7 @@ export function lookUp(code: FunctionBuilder, access: Access, context: Operand, 
   const index = address.shiftRight(INDEX.shift).and(INDEX.mask);
   const isKnown = typeof context === 'number';
   const entry = code.capture(isKnown ? index : index.add(context));
-  const field = (offset: number): Value => memoryAt(entry, tablesOf(access) + (isKnown ? context : 0) + offset);
+  const field = (offset: number): Value => code.own(entry, tablesOf(access) + (isKnown ? context : 0) + offset);
   const distance = code.capture(field(ENTRY.top).sub(address.add(bytes)));
   const missed = distance.below(field(ENTRY.limit)).isZero();
   return { entry, distance, missed, place: field(ENTRY.host).add(distance), field };

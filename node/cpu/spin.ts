@@ -20,6 +20,10 @@ export class Spins {
   private turn?: Turn;
   /** `changes`, when the probe began. */
   private changesSeen = 0;
+  /** Runs of the engine that may have stored to RAM unseen. To the other core, each is a change. */
+  private blindRuns = 0;
+  /** The other core has begun a probe, which can hold only if this one makes one too. */
+  private isInvited = false;
 
   constructor(private readonly cpu: Cpu) {}
 
@@ -34,15 +38,20 @@ export class Spins {
     if (turn && this.found) {
       const turns = Math.max(Math.floor((cycles - 1) / turn.cycles), 0);
       cpu.account(turns * turn.cycles, turns * turn.instructions);
+      if (cycles >= PAUSE.first) this.pause = PAUSE.first;
       return cycles - turns * turn.cycles;
     }
     if (turn) this.forget();
-    if (!this.probe && cpu.clock.cycles >= this.nextProbe) {
+    if (!this.probe && (cpu.clock.cycles >= this.nextProbe || this.isInvited)) {
+      if (cpu.peer && !this.isInvited) cpu.peer.spins.isInvited = true;
+      this.isInvited = false;
       this.probe = { cycles: 0, instructions: 0, registers: cpu.registers.slice() };
       this.changesSeen = this.changes;
       cpu.memory.seeEveryAccess(true);
     }
-    return this.probe ? 1 : cycles;
+    if (this.probe) return 1;
+    this.blindRuns++;
+    return cycles;
   }
 
   /** The engine has run, and met nothing out of the ordinary. */
@@ -58,7 +67,8 @@ export class Spins {
     if (probe.registers.some(differs)) return this.forget();
     this.forget();
     this.turn = probe;
-    this.pause = PAUSE.first;
+    // Beside a busy core, a loop is found in vain.
+    if (!cpu.peer) this.pause = PAUSE.first;
   }
 
   /** Must be called when anything but the engine changes a register. */
@@ -71,6 +81,7 @@ export class Spins {
   }
 
   private get changes(): number {
-    return this.cpu.ram.writes + this.cpu.memory.upsets + this.cpu.interrupts.requests;
+    const { ram, memory, interrupts, peer } = this.cpu;
+    return ram.writes + memory.upsets + interrupts.requests + (peer ? peer.memory.upsets + peer.spins.blindRuns : 0);
   }
 }

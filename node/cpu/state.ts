@@ -13,7 +13,7 @@ export enum Slot {
   summaryOverflow,
   xer,
   msr,
-  /** 1 between `lwarx` and `stwcx.`. */
+  /** Not 0 between `lwarx` and `stwcx.`. See `Reservation`. */
   reserved,
   fpscr,
   vscr,
@@ -54,7 +54,7 @@ export enum Slot {
 
 export const STATE_WORDS = Slot.plainWrites + 32;
 
-/** Byte offsets of what else lies below RAM. */
+/** What else a core has there. Like the registers, these are byte offsets from `Cpu.home`. */
 export const LAYOUT = {
   /** The value of an access that the host serves, in little-endian order. */
   transfer: 0x2000,

@@ -61,7 +61,7 @@ export class GdbStub {
   private runBefore(horizon: Ticks): void {
     const { scheduler, target } = this;
     while (!target.stop) {
-      if (target.processor?.cpu.suspended) target.processor.slices.resume();
+      if (target.processor?.slices.running.suspended) target.processor.slices.resume();
       else if (scheduler.nextTime < horizon) scheduler.step();
       else {
         // Whatever the debugger sets going must not happen in the fabric's past.

@@ -5,8 +5,8 @@ import type { DmaBus } from './device.js';
 
 const WASM_PAGE_BYTES = 0x10000;
 
-/** Where guest RAM starts in the WebAssembly memory. The bytes below belong to the core (`cpu/state.ts`). */
-export const RAM_OFFSET = 0x600000;
+/** The WebAssembly memory begins with so many bytes for each core (`cpu/state.ts`). Guest RAM follows. */
+export const CORE_BYTES = 0x600000;
 
 /** Where a board's ROM lies among the addresses of `Ram`: beyond all physical ones, so only a `Route` leads there. */
 export const ROM_BASE = 2 ** 40;
@@ -34,8 +34,9 @@ export class Ram implements DmaBus {
   readonly romBytes: number;
   /** Counts the writes made through this class. */
   writes = 0;
-  /** Hears of each, so that translated code can be dropped. */
-  onWrite?: (address: number, length: number) => void;
+  /** By core. They hear of each, so that translated code can be dropped. */
+  readonly onWrite: ((address: number, length: number) => void)[] = [];
+  private readonly offset: number;
   private readonly bytes: Uint8Array;
   private readonly view: DataView;
 
@@ -44,11 +45,13 @@ export class Ram implements DmaBus {
     readonly base = 0,
     /** Whole pages. */
     rom: Uint8Array = NO_BYTES,
+    cores = 1,
   ) {
+    this.offset = cores * CORE_BYTES;
     this.romBytes = rom.length;
-    this.memory = allocate(RAM_OFFSET + size + rom.length + SRAM_BYTES);
-    this.bytes = new Uint8Array(this.memory.buffer, RAM_OFFSET, size + rom.length + SRAM_BYTES);
-    this.view = new DataView(this.memory.buffer, RAM_OFFSET, size + rom.length + SRAM_BYTES);
+    this.memory = allocate(this.offset + size + rom.length + SRAM_BYTES);
+    this.bytes = new Uint8Array(this.memory.buffer, this.offset, size + rom.length + SRAM_BYTES);
+    this.view = new DataView(this.memory.buffer, this.offset, size + rom.length + SRAM_BYTES);
     this.bytes.set(rom.toReversed(), size);
   }
 
@@ -73,14 +76,14 @@ export class Ram implements DmaBus {
       : { start: ROM_BASE, end: ROM_BASE + this.romBytes };
   }
 
-  /** Keeps the contents, for a new core. */
+  /** Keeps the contents, for new cores. */
   forgetCore(): void {
-    new Uint8Array(this.memory.buffer, 0, RAM_OFFSET).fill(0);
+    new Uint8Array(this.memory.buffer, 0, this.offset).fill(0);
   }
 
   /** Where a byte lies in the WebAssembly memory. */
   placeOf(address: number): number {
-    return RAM_OFFSET + this.indexOf(address, 1);
+    return this.offset + this.indexOf(address, 1);
   }
 
   read(address: number, size: AccessSize): number {
@@ -123,6 +126,6 @@ export class Ram implements DmaBus {
 
   private noteWrite(address: number, length: number): void {
     this.writes++;
-    this.onWrite?.(address, length);
+    for (const listener of this.onWrite) listener(address, length);
   }
 }

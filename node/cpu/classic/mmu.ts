@@ -43,6 +43,8 @@ const RIGHTS = {
 const API_SHIFT = 22;
 
 export class ClassicMmu implements Mmu {
+  /** Each hears of another core's `tlbie`, before this one obeys it. */
+  readonly snoopListeners: ((address: number) => void)[] = [];
   private readonly segments: Segments;
   private readonly tlbs: Record<Side, Tlb>;
   private hid0 = 0;
@@ -94,9 +96,11 @@ export class ClassicMmu implements Mmu {
   }
 
   invalidate(address: number): void {
-    for (const { tlbs } of this.spec.broadcasts?.(this.cpu) ? [this, ...this.snoopers] : [this]) {
-      tlbs.instruction.invalidateSet(address);
-      tlbs.data.invalidateSet(address);
+    this.invalidateSet(address);
+    if (!this.spec.broadcasts?.(this.cpu)) return;
+    for (const other of this.snoopers) {
+      for (const listener of other.snoopListeners) listener(address);
+      other.invalidateSet(address);
     }
   }
 
@@ -118,6 +122,11 @@ export class ClassicMmu implements Mmu {
     const hid0 = this.cpu.spr(CLASSIC_SPR.HID0) & (this.spec.hid0Bits | HID0.DCE);
     if (hid0 !== this.hid0) this.cpu.memory.forgetAll();
     this.hid0 = hid0;
+  }
+
+  private invalidateSet(address: number): void {
+    this.tlbs.instruction.invalidateSet(address);
+    this.tlbs.data.invalidateSet(address);
   }
 
   private isOnFor(access: Access): boolean {

@@ -27,7 +27,7 @@ import { READ_ONLY, series, type SprTable, UNMODELLED } from './spr-tables.js';
 
 /** The core runs at four times the bus clock. */
 const PLL = { ratio: 4, hid1: bit(15) | bit(17) };
-const HID1 = { DFS4: bit(8), DFS2: bit(9), ABE: bit(21), readOnly: 0x0003f3ff, alwaysSet: 0x80 };
+const HID1 = { DFS4: bit(8), DFS2: bit(9), SYNCBE: bit(20), ABE: bit(21), readOnly: 0x0003f3ff, alwaysSet: 0x80 };
 const L3CR = { number: 1018, L3I: bit(21), L3HWF: bit(20) };
 /** Where `lscbx` kept its byte. */
 const XER_COMPARE_BYTE = 0xff00;
@@ -126,7 +126,10 @@ export const MPC7450: CoreDescription = {
     resetClassic(cpu);
     cpu.timeBase.hold('HID0', true);
   },
-  boot: (cpu) => turnOn(cpu, HID0.ICE | HID0.DCE | HID0.TBEN),
+  boot: (cpu) => {
+    turnOn(cpu, HID0.ICE | HID0.DCE | HID0.TBEN);
+    if (cpu.peer) cpu.setSpr(CLASSIC_SPR.HID1, cpu.spr(CLASSIC_SPR.HID1) | HID1.SYNCBE | HID1.ABE);
+  },
   cycles: {
     ...{ multiply: 4, divide: 23, load: 3, serializing: 2 },
     ...{ float: 5, multiplyDouble: 5, divideSingle: 21, divideDouble: 35 },

@@ -40,6 +40,7 @@ export const PPC603: CoreDescription = {
     addTemporaryGprs(cpu);
     resetClassic(cpu);
   },
+  hasTlbiSyncPin: true,
   untraced: ['rfi', 'isync'],
   powerMode: powerModes({ doze: HID0.DOZE, nap: HID0.NAP, sleep: HID0.SLEEP }),
   cycles: {

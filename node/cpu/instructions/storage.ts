@@ -1,6 +1,7 @@
 // Loads, stores, and the instructions that manage caches and the order of accesses.
 import type { AccessSize } from '../../../sim/registers.js';
 import { Access } from '../mmu.js';
+import { UNRESOLVED } from '../reservation.js';
 import { CR, MSR, Slot, XER } from '../state.js';
 import { constant64, type Value, valueOf } from '../wasm/value.js';
 import { BASE, type Field, NB, RA, RB, RD, RS, SIMM } from './fields.js';
@@ -133,7 +134,7 @@ function stringForms(stem: string, immediateOpcode: number, indexedOpcode: numbe
 const loadAndReserve = wordAligned((e, address) => {
   e.check(address, Access.loadAndReserve);
   write(e, RD, e.load(address, 4));
-  e.set(Slot.reserved, 1);
+  e.set(Slot.reserved, address.or(UNRESOLVED));
 });
 
 /** The address of the reservation is not compared (MPC850 manual 7.6.6). */

@@ -154,5 +154,5 @@ export const SYSTEM: Instruction[] = [
   privileged('dcbi', extended(470), [RA, RB], invalidateLine),
   privileged('tlbie', extended(306), [RB], (cpu, word) => cpu.mmu.invalidate?.(gprOf(cpu, word, RB))),
   privileged('tlbia', extended(370), [], (cpu) => cpu.mmu.invalidateAll?.()),
-  privileged('tlbsync', extended(566), [], nothing),
+  privileged('tlbsync', extended(566), [], (cpu) => cpu.synchronizeTlbs()),
 ];

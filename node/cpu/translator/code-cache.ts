@@ -1,7 +1,7 @@
 // The translations of one core: made where code is hot, and dropped when it changes or room runs out.
 // Each page that runs has an entry table, with a word for each instruction: either how often the interpreter has
 // arrived there, or which block of which region starts there. Like RAM, a table lies back to front.
-import { type Ram, RAM_OFFSET } from '../../memory/ram.js';
+import { CORE_BYTES, type Ram } from '../../memory/ram.js';
 import type { CoreDescription } from '../description.js';
 import { Access, alignDown, PAGE_BYTES } from '../mmu.js';
 import { contextOf, type SoftTlb, type Stretch } from '../soft-tlb.js';
@@ -17,7 +17,7 @@ export const TRANSLATE_AFTER = 2000;
 export const NO_ENTRIES = LAYOUT.entryTables;
 
 const PAGE_WORDS = PAGE_BYTES / 4;
-const MOST_PAGES = (RAM_OFFSET - LAYOUT.entryTables) / PAGE_BYTES - 1;
+const MOST_PAGES = (CORE_BYTES - LAYOUT.entryTables) / PAGE_BYTES - 1;
 /** What the host spends on translations, as measured: machine code of both its tiers, and its bookkeeping. */
 const HOST_BYTES = { module: 50_000, instruction: 300, most: 20e6 };
 const MOST_REGIONS = HOST_BYTES.most / HOST_BYTES.module + 1;
@@ -48,6 +48,8 @@ export class CodeCache {
   readonly table?: WebAssembly.Table;
   /** For tests and benchmarks. */
   readonly counts = { modules: 0, instructions: 0, hostBytes: 0, evictions: 0 };
+  /** More words have been translated, which another core must no longer store to unseen. */
+  onTranslated?: () => void;
   private readonly words: Int32Array;
   /** Oldest first. */
   private readonly pages = new Set<CodePage>();
@@ -62,13 +64,14 @@ export class CodeCache {
     private readonly core: CoreDescription,
     private readonly ram: Ram,
     private readonly tlb: SoftTlb,
+    private readonly home: number,
     /** Arrivals at an address before it is translated. Infinity turns the translator off. */
     readonly translateAfter = TRANSLATE_AFTER,
   ) {
-    this.words = new Int32Array(ram.memory.buffer, 0, RAM_OFFSET / 4);
+    this.words = new Int32Array(ram.memory.buffer, home, CORE_BYTES / 4);
     if (translateAfter === Infinity) return;
     this.table = new WebAssembly.Table({ element: 'anyfunc', initial: MOST_REGIONS });
-    ram.onWrite = (address, length) => this.onWrite(address, length);
+    ram.onWrite[home / CORE_BYTES] = (address, length) => this.onWrite(address, length);
   }
 
   /** The entry table for a page that is about to run. */
@@ -120,7 +123,7 @@ export class CodeCache {
     };
     const blocks = findRegion(core, view, this.translateAfter / 8);
     const slot = this.freeSlots.pop() ?? this.slotsMade++;
-    const bytes = encodeModule({ functions: [translateRegion(core, blocks, { ...page, slot })] });
+    const bytes = encodeModule({ functions: [translateRegion(core, blocks, { ...page, slot, home: this.home })] });
     try {
       const instance = new WebAssembly.Instance(new WebAssembly.Module(bytes), { host: { memory: ram.memory } });
       this.install(page, blocks, slot, instance.exports.region);
@@ -136,6 +139,7 @@ export class CodeCache {
     counts.instructions += instructions;
     counts.modules++;
     this.tlb.forget(Access.store);
+    this.onTranslated?.();
     this.makeRoom(page);
   }
 

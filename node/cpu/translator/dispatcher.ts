@@ -18,15 +18,15 @@ export function entryWord(slot: number, block: number): number {
 }
 
 /** Takes and returns the PC and the progress. Regions have the same type: they take a block's number for the PC. */
-export function dispatcher(ownType: number): FunctionSpec {
-  const code = new FunctionBuilder(2);
+export function dispatcher(ownType: number, home: number): FunctionSpec {
+  const code = new FunctionBuilder(2, home);
   const [pc, progress] = code.parameters;
-  const context = code.load(0, 4 * Slot.fetchContext);
+  const context = code.loadOwn(0, 4 * Slot.fetchContext);
   code.block((done) =>
     code.loop((again) => {
       const { distance, missed, field } = lookUp(code, Access.fetch, context, pc, 4);
       code.branch(done, missed);
-      const entry = code.load(field(ENTRY.entryTable).add(distance), 0);
+      const entry = code.loadOwn(field(ENTRY.entryTable).add(distance), 0);
       code.branch(done, entry.greaterThan(-1));
       const [slot, block] = [entry.and(~TRANSLATED).shiftRight(BLOCK_BITS), entry.and((1 << BLOCK_BITS) - 1)];
       code.callIndirect(ownType, slot, [block, progress], [pc, progress]);

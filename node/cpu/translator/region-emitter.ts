@@ -7,7 +7,7 @@ import { Access, PAGE_BYTES } from '../mmu.js';
 import { lookUp } from '../soft-tlb.js';
 import { ONE_CYCLE, Slot } from '../state.js';
 import type { FunctionSpec, Type } from '../wasm/encoding.js';
-import { type Format, FORMATS, FunctionBuilder, Local, memoryAt } from '../wasm/function.js';
+import { type Format, FORMATS, FunctionBuilder, Local } from '../wasm/function.js';
 import { type Operand, Value, valueOf } from '../wasm/value.js';
 import { ControlFlow } from './control-flow.js';
 import { entryWord, HANDED_BACK } from './dispatcher.js';
@@ -22,6 +22,8 @@ export interface Setting {
   readonly dataContext: number;
   /** Its place in the table of regions. */
   readonly slot: number;
+  /** `Cpu.home` */
+  readonly home: number;
 }
 
 export function translateRegion(core: CoreDescription, blocks: Block[], setting: Setting): FunctionSpec {
@@ -31,9 +33,9 @@ export function translateRegion(core: CoreDescription, blocks: Block[], setting:
 const wordsOf = ({ type }: Value): number => FORMATS[type].bytes / 4;
 
 class RegionEmitter implements Emitter {
-  private readonly code = new FunctionBuilder(2);
+  private readonly code: FunctionBuilder;
   /** The progress at the start of the block. */
-  private readonly atStart = this.code.parameters[1];
+  private readonly atStart: Local;
   private readonly flow: ControlFlow;
   /** By slot, the values that this block has read or written. */
   private known = new Map<number, Value>();
@@ -54,6 +56,8 @@ class RegionEmitter implements Emitter {
     blocks: Block[],
     private readonly setting: Setting,
   ) {
+    this.code = new FunctionBuilder(2, setting.home);
+    this.atStart = this.code.parameters[1];
     this.flow = new ControlFlow(this.code, blocks, this.code.parameters[0], (block) => this.emitBlock(block));
   }
 
@@ -83,7 +87,7 @@ class RegionEmitter implements Emitter {
     const known = constant === undefined ? undefined : this.known.get(constant);
     if (known?.type === type) return known;
     if (constant === undefined || constant >= Number(Slot.fpr)) this.save();
-    const value = this.code.load(valueOf(slot).shiftLeft(2), 0, type);
+    const value = this.code.loadOwn(valueOf(slot).shiftLeft(2), 0, type);
     if (constant !== undefined) this.known.set(constant, value);
     return value;
   }
@@ -95,7 +99,7 @@ class RegionEmitter implements Emitter {
     if (constant === undefined) {
       this.save();
       this.known.clear();
-      return this.code.store(valueOf(slot).shiftLeft(2), 0, value, value.type);
+      return this.code.storeOwn(valueOf(slot).shiftLeft(2), 0, value, value.type);
     }
     for (let other = constant - 3; other < constant + wordsOf(value); other++) {
       const old = this.known.get(other);
@@ -207,7 +211,7 @@ class RegionEmitter implements Emitter {
   private save(): void {
     for (const slot of this.unsaved) {
       const value = this.known.get(slot)!;
-      this.code.store(0, 4 * slot, value, value.type);
+      this.code.storeOwn(0, 4 * slot, value, value.type);
     }
     this.unsaved.clear();
   }
@@ -233,7 +237,7 @@ class RegionEmitter implements Emitter {
       const { start, entryTable, slot } = this.setting;
       const distance = code.capture(valueOf(start + PAGE_BYTES - 4).sub(target));
       code.when(distance.below(PAGE_BYTES), () =>
-        flow.tryBlock(memoryAt(distance, entryTable).sub(entryWord(slot, 0))),
+        flow.tryBlock(code.own(distance, entryTable).sub(entryWord(slot, 0))),
       );
     }
     code.return(target, this.atStart);

@@ -53,7 +53,11 @@ export class FunctionBuilder {
   private inUse: Local[] = [];
   private depth = 0;
 
-  constructor(parameters: number) {
+  constructor(
+    parameters: number,
+    /** `Cpu.home`, of the core that will run it. */
+    private readonly home = 0,
+  ) {
     this.parameters = Array.from({ length: parameters }, (_, index) => new Local(index, 'i32'));
   }
 
@@ -88,6 +92,19 @@ export class FunctionBuilder {
 
   store(address: Operand, offset: number, value: Operand, format: Format = 4): void {
     this.append([...FORMATS[format].store, ANY_ALIGNMENT, ...unsigned(offset)], address, value);
+  }
+
+  /** Like `memoryAt`, within the core's own part of the memory. */
+  own(address: Operand, offset: number, format?: Format): Value {
+    return memoryAt(address, this.home + offset, format);
+  }
+
+  loadOwn(address: Operand, offset: number, format?: Format): Local {
+    return this.load(address, this.home + offset, format);
+  }
+
+  storeOwn(address: Operand, offset: number, value: Operand, format?: Format): void {
+    this.store(address, this.home + offset, value, format);
   }
 
   call(functionIndex: number, operands: Operand[], results: Local[] = []): void {

@@ -31,6 +31,8 @@ export interface InterpreterSpec {
   readonly units: readonly Unit[];
   /** How often control comes to an address before that is `hot`. Infinity leaves out all support for the translator. */
   readonly translateAfter: number;
+  /** `Cpu.home` */
+  readonly home: number;
 }
 
 const IMPORTS = [
@@ -44,28 +46,33 @@ const UNREACHABLE_PROGRESS = 0x7fffffff;
 
 export function encodeInterpreter(spec: InterpreterSpec): Uint8Array {
   const translates = spec.translateAfter !== Infinity;
-  const functions = [...(translates ? [dispatcher(DISPATCH)] : []), new InterpreterEmitter(spec).emit()];
+  const functions = [...(translates ? [dispatcher(DISPATCH, spec.home)] : []), new InterpreterEmitter(spec).emit()];
   return encodeModule({ imports: IMPORTS, hasTable: translates, functions });
 }
 
 class InterpreterEmitter implements Emitter {
   readonly core: CoreDescription;
-  private readonly code = new FunctionBuilder(2);
-  readonly progress = this.code.parameters[0];
-  private readonly warmth = this.code.parameters[1];
-  readonly pc = this.code.local();
+  private readonly code: FunctionBuilder;
+  readonly progress: Local;
+  private readonly warmth: Local;
+  readonly pc: Local;
   /** No instruction starts once `progress` is no greater. */
-  private readonly floor = this.code.local();
-  private readonly exit = this.code.local();
-  private readonly word = this.code.local();
+  private readonly floor: Local;
+  private readonly exit: Local;
+  private readonly word: Local;
   /** Where the instruction lies in the WebAssembly memory, and where the last one of its stretch does. */
-  private readonly place = this.code.local();
-  private readonly lastPlace = this.code.local();
+  private readonly place: Local;
+  private readonly lastPlace: Local;
   private readonly labels = {} as Record<'arrive' | 'execute' | 'next' | 'stop', Label>;
   private cost = 0;
 
   constructor(private readonly spec: InterpreterSpec) {
     this.core = spec.core;
+    const code = (this.code = new FunctionBuilder(2, spec.home));
+    [this.progress, this.warmth] = code.parameters;
+    [this.pc, this.floor, this.exit, this.word, this.place, this.lastPlace] = Array.from({ length: 6 }, () =>
+      code.local(),
+    );
   }
 
   emit(): FunctionSpec {
@@ -104,11 +111,11 @@ class InterpreterEmitter implements Emitter {
   }
 
   get(slot: Operand, type?: Type): Value {
-    return this.code.load(valueOf(slot).shiftLeft(2), 0, type);
+    return this.code.loadOwn(valueOf(slot).shiftLeft(2), 0, type);
   }
 
   set(slot: Operand, value: Operand): void {
-    this.code.store(valueOf(slot).shiftLeft(2), 0, value, valueOf(value).type);
+    this.code.storeOwn(valueOf(slot).shiftLeft(2), 0, value, valueOf(value).type);
   }
 
   load(address: Value, format: Format): Value {
@@ -118,7 +125,7 @@ class InterpreterEmitter implements Emitter {
       hit: (found) => code.assign(place, found),
       miss: (at) => {
         this.callHost(TRANSFER, [at, FORMATS[format].bytes, Access.load]);
-        code.assign(place, LAYOUT.transfer);
+        code.assign(place, this.spec.home + LAYOUT.transfer);
       },
     });
     return code.load(place, 0, format);
@@ -130,7 +137,7 @@ class InterpreterEmitter implements Emitter {
     this.access(address, Access.store, format, {
       hit: (place) => code.store(place, 0, stored, format),
       miss: (at) => {
-        code.store(0, LAYOUT.transfer, stored, format);
+        code.storeOwn(0, LAYOUT.transfer, stored, format);
         this.callHost(TRANSFER, [at, FORMATS[format].bytes, Access.store]);
       },
     });
@@ -202,15 +209,16 @@ class InterpreterEmitter implements Emitter {
   private emitEntry(entryTable: Value, distance: Value, handedBack: Local, again: Label): void {
     const { code, pc, progress } = this;
     const counter = code.capture(entryTable.add(distance));
-    code.when(memoryAt(counter, 0).greaterThan(-1), () => {
-      const heat = code.capture(memoryAt(counter, 0).add(this.warmth));
-      code.store(counter, 0, heat);
+    code.when(code.own(counter, 0).greaterThan(-1), () => {
+      const heat = code.capture(code.own(counter, 0).add(this.warmth));
+      code.storeOwn(counter, 0, heat);
       code.when(heat.greaterThan(this.spec.translateAfter - 1), () => code.call(HOT, [entryTable, pc]));
     });
     code.assign(this.warmth, 1);
     // A single step is always interpreted: it may have to be made without the soft TLB.
     code.when(
-      memoryAt(counter, 0)
+      code
+        .own(counter, 0)
         .lessThan(0)
         .and(progress.greaterThan(2 * ONE_CYCLE - 1)),
       () => {
@@ -233,7 +241,7 @@ class InterpreterEmitter implements Emitter {
     const choose = (starts: Label[]): void => {
       const [missing, illegal] = starts.splice(-2);
       const labels = rows.map((row) => (isBuilt(row) ? starts.shift()! : missing));
-      code.branchTable(memoryAt(key.shiftLeft(1), LAYOUT.decodeTable, 2), [...labels, illegal]);
+      code.branchTable(code.own(key.shiftLeft(1), LAYOUT.decodeTable, 2), [...labels, illegal]);
     };
     code.sequence(choose, [...built.map((row) => () => this.emitInstruction(row)), ...leaving]);
   }
@@ -271,7 +279,13 @@ class InterpreterEmitter implements Emitter {
     { hit, miss }: { hit?: (place: Value) => void; miss: (address: Value) => void },
   ): void {
     const at = this.code.capture(address);
-    const { missed, place } = lookUp(this.code, access, memoryAt(0, 4 * Slot.dataContext), at, FORMATS[format].bytes);
+    const { missed, place } = lookUp(
+      this.code,
+      access,
+      this.code.own(0, 4 * Slot.dataContext),
+      at,
+      FORMATS[format].bytes,
+    );
     this.code.when(missed, () => miss(at), hit && (() => hit(place)));
   }
 
