@@ -1,5 +1,6 @@
 import type { SerialKind } from '../../proto/serial/port.js';
 import type { Platform } from '../kernel/platform.js';
+import { DEFAULT_RESET_WORD, resetVector as mpc505ResetVector } from '../mpc505/reset.js';
 import { resetVector } from '../siu/reset.js';
 import { MPC850_PLATFORM } from './mpc850-tree.js';
 import { MPC8641_PLATFORM } from './mpc8641-tree.js';
@@ -15,6 +16,8 @@ export interface BoardFacts {
   platform?: Platform;
   /** Present on a board that can start from a ROM: where it does, given the hard reset configuration word. */
   resetVector?: (resetWord: number) => number;
+  /** The word that the chip takes by itself. By default 0. */
+  defaultResetWord?: number;
   /** Whether a `memory` fault can hit its caches. */
   hasCacheErrors?: boolean;
 }
@@ -31,6 +34,6 @@ export const BOARD_CATALOG: Record<string, BoardFacts> = {
   mpc850: { ports: COMMON_PORTS, defaultMhz: 50, platform: MPC850_PLATFORM, resetVector },
   mpc8641: { ports: COMMON_PORTS, defaultMhz: 400, platform: MPC8641_PLATFORM, hasCacheErrors: true },
   mpc105: { ports: COMMON_PORTS, defaultMhz: 100 },
-  mpc505: { ports: COMMON_PORTS, defaultMhz: 25 },
+  mpc505: { ports: COMMON_PORTS, defaultMhz: 25, resetVector: mpc505ResetVector, defaultResetWord: DEFAULT_RESET_WORD },
   traffic: { ports: PACKET_PORTS },
 };

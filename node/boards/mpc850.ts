@@ -8,15 +8,11 @@ import { DMA_CHANNELS } from '../dma/engine.js';
 import { planBoot } from '../kernel/loader.js';
 import { Siu, SIU_BYTES } from '../siu/siu.js';
 import { addCommonIo } from './common-io.js';
+import { atCoreTime } from './core-time.js';
 import { MPC850_PLATFORM } from './mpc850-tree.js';
 import { buildProcessor } from './processor.js';
 
 const IRQ = { mpc180: 1, messageOut: 2, messageIn: 3, doorbellIn: 4, rapidIoError: 5, doorbellOut: 6, dma: 7 };
-
-/** The core runs ahead of the rest of the board. */
-function atCoreTime({ clock }: BoardContext, cpu: Cpu, act: () => void): void {
-  clock.alarm(act).at(Math.max(cpu.clock.now, clock.now));
-}
 
 function buildSiu(context: BoardContext, cpu: Cpu): Siu {
   const keptAlive = context.retained<{ siu?: Siu }>('SIU', () => ({}));

@@ -232,6 +232,13 @@ export class Cpu {
     this.announceMode();
   }
 
+  /** The chip has set the core's clock. */
+  setHertz(hertz: number): void {
+    if (hertz === this.clock.hertz) return;
+    this.clock.setHertz(hertz);
+    this.pacer.retimed?.();
+  }
+
   announceMode(): void {
     for (const listener of this.modeListeners) listener();
   }

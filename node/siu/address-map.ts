@@ -1,27 +1,18 @@
 // Where a physical address leads, as IMMR, the chip selects and the PCMCIA windows decide.
-import { hex } from '../../sim/registers.js';
 import { IMMR, IMMR_BASE } from '../cpu/cores/mpc850.js';
 import type { Cpu } from '../cpu/cpu.js';
 import { Access, type Route } from '../cpu/mmu.js';
 import type { DmaBus } from '../memory/device.js';
 import { ROM_BASE } from '../memory/ram.js';
+import { NOTHING, type Refusal, refuse } from './bus-errors.js';
 import { ADDRESS_TYPE, type MemoryController } from './memory-controller.js';
 import { EMPTY_SOCKET, type Pcmcia } from './pcmcia.js';
 
 export const INTERNAL_BYTES = 0x4000;
 /** On the bus, and like the ROM beyond all physical addresses. */
 const SOCKET_BASE = 2 * ROM_BASE;
-const ACCESS_NAMES = ['fetch from', 'read of', 'write to'];
 
-/** Why a cycle fails. */
-interface Refusal {
-  readonly reason: string;
-  /** By default nothing ends it. */
-  readonly by?: 'chip';
-  readonly isProtectedWrite?: boolean;
-}
-
-const NOTHING: Refusal = { reason: 'there is no memory or device' };
+type Refused = Refusal & { readonly isProtectedWrite?: boolean };
 
 export function isInternal(address: number): boolean {
   return address >= IMMR_BASE && address < IMMR_BASE + INTERNAL_BYTES;
@@ -76,11 +67,7 @@ export class AddressMap {
     if (typeof place === 'number') return place;
     return () => {
       if (place.isProtectedWrite) this.chipSelects.noteProtectedWrite();
-      cpu.warn(
-        `${ACCESS_NAMES[access]} ${hex(address)}, where ${place.reason}`,
-        place === NOTHING ? 'unmapped' : place.reason,
-      );
-      cpu.raiseBusError({ isFetch, by: place.by ?? 'nobody' }, address);
+      refuse(cpu, place, address, access);
     };
   };
 
@@ -88,7 +75,7 @@ export class AddressMap {
     for (let done = 0; done < bytes.length;) {
       const at = address + done;
       const piece = bytes.subarray(done, done + INTERNAL_BYTES - (at % INTERNAL_BYTES));
-      const place = at < 2 ** 32 ? this.decode(at, ADDRESS_TYPE.otherMaster, isWrite) : NOTHING;
+      const place: number | Refused = at < 2 ** 32 ? this.decode(at, ADDRESS_TYPE.otherMaster, isWrite) : NOTHING;
       if (typeof place !== 'number') {
         if (place.isProtectedWrite) this.chipSelects.noteProtectedWrite();
         return false;
@@ -99,7 +86,7 @@ export class AddressMap {
     return true;
   }
 
-  private decode(address: number, type: number, isWrite: boolean): number | Refusal {
+  private decode(address: number, type: number, isWrite: boolean): number | Refused {
     const { cpu, chipSelects } = this;
     const { ram } = cpu;
     const offset = address - this.internalBase;

@@ -4,6 +4,7 @@ import type { Alarm } from '../../sim/scheduler.js';
 import type { Cpu } from '../cpu/cpu.js';
 import { MSR } from '../cpu/state.js';
 import { type ClockRates, clockRates, SCCR } from './clocks.js';
+import { deferred } from './deferred.js';
 import type { InterruptController } from './interrupt-controller.js';
 
 const PLPRCR = { MF: 0xfff00000, TEXPS: bit(17), TMIST: bit(19), CSRC: bit(21), LPM: 0x300, CSR: bit(24) };
@@ -35,7 +36,7 @@ export class PowerControl {
   private state: 'awake' | 'sleep' | 'deep sleep' | 'locking' | 'waking' | 'power-down' = 'awake';
   private readonly oscillator: number;
   private readonly startPll: Alarm;
-  private readonly change: Alarm;
+  private readonly announce: () => void;
 
   constructor(
     bank: RegisterBank,
@@ -55,13 +56,9 @@ export class PowerControl {
       },
     });
     const locked = clock.alarm(() => this.endSleep());
-    // The clock of a sleeping core lags. By the time one of these alarms fires, its cycles have caught up.
+    // The clock of a sleeping core lags. By the time this alarm fires, its cycles have caught up.
     this.startPll = clock.alarm(() => locked.at(clock.timeOf(clock.cycles + LOCK_CYCLES)));
-    this.change = clock.alarm(() => {
-      const present = clock.timeOf(clock.cycles);
-      if (clock.now < present) this.change.at(present);
-      else wiring.onChange();
-    });
+    this.announce = deferred(clock, wiring.onChange);
     cpu.modeListeners.push(() => {
       // The store that starts a sleep may be traced, or hit a breakpoint. Its handler has to wait for the clocks.
       if (this.state !== 'awake' && cpu.activity === 'running') cpu.activity = 'dozing';
@@ -146,10 +143,6 @@ export class PowerControl {
   private get requestedMode(): number {
     const { PLPRCR: control } = this.registers;
     return control.has(PLPRCR.TMIST) ? 0 : control.value & PLPRCR.LPM;
-  }
-
-  private announce(): void {
-    this.change.at(this.cpu.clock.now);
   }
 
   private dozeChanged(): void {

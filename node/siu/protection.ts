@@ -1,13 +1,12 @@
 // The software watchdog and the bus monitor: sections 10.4.3, 10.4.4, 10.6 and 10.7 of the MPC850 manual.
 import { bit, field, type Register, type RegisterBank } from '../../sim/registers.js';
-import type { Alarm } from '../../sim/scheduler.js';
-import { NEVER } from '../../sim/time.js';
 import type { Cpu, FailedCycle } from '../cpu/cpu.js';
+import { timeOut } from './bus-errors.js';
+import { Watchdog } from './watchdog.js';
 
 const SYPCR = { BME: bit(24), SWF: bit(28), SWE: bit(29), SWRI: bit(30), SWP: bit(31) };
 /** The boot loader has the bus monitor on and the watchdog off, and yet leaves the one write to the firmware. */
 const SYPCR_AT_START = { reset: 0xffffff07, booted: 0xffffff88 };
-const SERVICE = [0x556c, 0xaa39];
 const PRESCALER = 2048;
 const CYCLES_PER_BMT = 8;
 /** For data. The bits for a fetch lie a byte higher. */
@@ -15,12 +14,9 @@ const TESR = { EXT: bit(26), TMT: bit(27), PB0: bit(28) };
 
 export class SystemProtection {
   private readonly registers: Record<'SYPCR' | 'SWSR' | 'TESR', Register>;
-  private readonly timeout: Alarm;
+  private readonly watchdog: Watchdog;
   private wasWritten = false;
-  private lastService = 0;
   private isFrozen = false;
-  /** The watchdog's count as of a cycle. While it stands still, `cyclesPerCount` is 0. */
-  private counter = { left: 0xffff, cycle: 0, cyclesPerCount: 0 };
 
   constructor(
     bank: RegisterBank,
@@ -30,10 +26,15 @@ export class SystemProtection {
   ) {
     this.registers = bank.add({
       SYPCR: { offset: 0x004, reset: SYPCR_AT_START[start], writable: ~0x70, write: (_, old) => this.configure(old) },
-      SWSR: { offset: 0x00e, size: 2, writable: 0, write: (written) => this.service(written) },
+      SWSR: { offset: 0x00e, size: 2, writable: 0, write: (written) => this.watchdog.service(written) },
       TESR: { offset: 0x020, writable: 0, w1c: 0x3f3f },
     });
-    this.timeout = cpu.clock.alarm(() => this.expire());
+    this.watchdog = new Watchdog(cpu.clock, {
+      countAtReset: 0xffff,
+      count: () => this.registers.SYPCR.value >>> 16 || 1,
+      cyclesPerCount: () => this.cyclesPerCount,
+      expired: () => this.expire(),
+    });
   }
 
   get hasWatchdog(): boolean {
@@ -44,23 +45,13 @@ export class SystemProtection {
   continueFrom(old: SystemProtection): void {
     this.registers.SYPCR.value = old.registers.SYPCR.value;
     this.wasWritten = old.wasWritten;
-    this.reload();
+    this.watchdog.reload();
   }
 
   /** Must be called when the clock's rate or the freeze signal changes, and when the core stops or starts. */
   follow(isFrozen = this.isFrozen): void {
-    const { clock, activity } = this.cpu;
-    const { SYPCR: control } = this.registers;
-    const { left, cycle, cyclesPerCount: before } = this.counter;
     this.isFrozen = isFrozen;
-    const runs = this.hasWatchdog && activity !== 'dozing' && !(isFrozen && control.has(SYPCR.SWF));
-    const counter = {
-      left: Math.max(before > 0 ? left - (clock.cycles - cycle) / before : left, 0),
-      cycle: clock.cycles,
-      cyclesPerCount: runs ? (control.has(SYPCR.SWP) ? PRESCALER : 1) : 0,
-    };
-    this.counter = counter;
-    this.timeout.at(runs ? clock.timeOf(clock.cycles + Math.ceil(counter.left * counter.cyclesPerCount)) : NEVER);
+    this.watchdog.follow();
   }
 
   /** See `Chip`. */
@@ -68,17 +59,21 @@ export class SystemProtection {
     const { SYPCR: control } = this.registers;
     if (by === 'board') this.note(TESR.EXT, isFetch);
     if (by !== 'nobody') return true;
-    if (!control.has(SYPCR.BME) && !this.isFrozen) {
-      this.cpu.warn('the core hangs: nothing ends its bus cycle while the bus monitor (SYPCR[BME]) is off');
+    const isOn = control.has(SYPCR.BME) || this.isFrozen;
+    if (!timeOut(this.cpu, isOn ? CYCLES_PER_BMT * field(control.value, 16, 23) : undefined, 'SYPCR[BME]'))
       return false;
-    }
-    this.cpu.account(CYCLES_PER_BMT * field(control.value, 16, 23), 0);
     this.note(TESR.TMT, isFetch);
     return true;
   }
 
   noteParityError(address: number, isFetch: boolean): void {
     this.note(TESR.PB0 >> (address % 4), isFetch);
+  }
+
+  private get cyclesPerCount(): number {
+    const { SYPCR: control } = this.registers;
+    const runs = this.hasWatchdog && this.cpu.activity !== 'dozing' && !(this.isFrozen && control.has(SYPCR.SWF));
+    return runs ? (control.has(SYPCR.SWP) ? PRESCALER : 1) : 0;
   }
 
   private note(error: number, isFetch: boolean): void {
@@ -92,19 +87,9 @@ export class SystemProtection {
     this.follow();
   }
 
-  private service(written: number): void {
-    if (this.lastService === SERVICE[0] && written === SERVICE[1]) this.reload();
-    this.lastService = written;
-  }
-
-  private reload(): void {
-    this.counter = { left: this.registers.SYPCR.value >>> 16 || 1, cycle: 0, cyclesPerCount: 0 };
-    this.follow();
-  }
-
   private expire(): void {
     if (this.registers.SYPCR.has(SYPCR.SWRI)) return this.resetBoard();
-    this.reload();
+    this.watchdog.reload();
     this.cpu.signalSoftReset();
   }
 }

@@ -203,10 +203,7 @@ export class Siu implements BusDevice, Chip {
 
   private followClocks(): void {
     const { cpu, rates, isFrozen } = this;
-    if (rates.system !== cpu.clock.hertz) {
-      cpu.clock.setHertz(rates.system);
-      cpu.pacer.retimed?.();
-    }
+    cpu.setHertz(rates.system);
     cpu.timeBase.setCyclesPerTick(rates.system / rates.timeBase);
     this.timeBase.freeze(isFrozen);
     this.realTimeClock.setInput(rates.timers, isFrozen);

@@ -46,7 +46,7 @@ export function addImages(config: NodeConfig, node: NamedNode, files: FirmwareFi
       return bytes;
     });
   if (node.rom !== undefined) {
-    const [rom, resetWord] = [load('rom'), node.resetWord ?? 0];
+    const [rom, resetWord] = [load('rom'), node.resetWord ?? BOARD_CATALOG[node.board].defaultResetWord ?? 0];
     if (!rom) return;
     Object.assign(config, { firmware: rom, rom: { resetWord } });
     const vector = problems.attempt(['nodes', node.key, 'resetWord'], () =>

@@ -72,7 +72,7 @@ describe('a ROM', () => {
     { node: { ...ROM, resetWord: 0x40000000 }, error: 'over the reset vector' },
     { node: { ...ROM, args: 'x' }, error: 'starts from a ROM' },
     { node: { ...ROM, firmware: 'image.bin' }, error: 'starts from a ROM' },
-    { node: { ...ROM, board: 'mpc8641' }, error: 'cannot start from a ROM; mpc850 can' },
+    { node: { ...ROM, board: 'mpc8641' }, error: 'cannot start from a ROM; mpc850' },
     { node: { firmware: 'builtin:hello', resetWord: 0 }, error: 'without a ROM' },
   ])('is refused: $error', ({ image = romOf('nop'), node, error }) => {
     expect(() => scenario(image, node)).toThrow(error);

@@ -54,3 +54,6 @@ export const MPC505: CoreDescription = {
   cyclesPerTimeBaseTick: 3,
   msrBits: MSR.ILE | MSR.EE | MSR.PR | MSR.FP | MSR.ME | MSR.FE0 | MSR.SE | MSR.BE | MSR.FE1 | MSR.IP | MSR.RI | MSR.LE,
 };
+
+/** The engine reads the time base fastest at the rate that it knows, which is here that after the board's boot loader. */
+export const MPC505_AT_25_MHZ: CoreDescription = { ...MPC505, cyclesPerTimeBaseTick: 25 };
