@@ -7,7 +7,7 @@ IMAGES ?= images
 # name and whose board.mk sets BOARD_FLAGS. Its images go to images/BOARD.
 OTHER_BOARDS ?= $(patsubst drivers/%/board.mk,%,$(wildcard drivers/*/board.mk))
 BOARD :=
-BOARD_FLAGS := -mcpu=860
+BOARD_FLAGS := -mcpu=860 -DUNSNOOPED_DATA_CACHE
 ifdef BOARD
 include drivers/$(BOARD)/board.mk
 BOARD_SOURCES := $(wildcard drivers/$(BOARD)/*.[cS])

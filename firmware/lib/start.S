@@ -1,6 +1,8 @@
 /* The exception vectors and the entry point. The loader has cleared .bss and set r1 (the stack) and r3 (the args). */
 
 #define MSR_EE_BIT 16
+#define DC_CST 568
+#define DC_CST_DISABLE 0x04000000
 
     .section .vectors, "ax"
 
@@ -31,7 +33,12 @@
     .globl _start
 _start:
     clrrwi  r1, r1, 4
+#ifdef UNSNOOPED_DATA_CACHE /* The drivers flush nothing, so where DMA is not snooped they need it off. */
+    lis     r0, DC_CST_DISABLE >> 16
+    mtspr   DC_CST, r0
+#else
     li      r0, 0
     stwu    r0, -16(r1)
+#endif
     bl      main
     b       halt
