@@ -164,7 +164,7 @@ export interface FabricPlan {
   /** Names, in the scenario's order. */
   nodes: string[];
   /** By node, what a `memory` fault can hit. */
-  memories: Map<string, { bytes: number; hasCacheErrors: boolean }>;
+  memories: Map<string, { bytes: number; hasCacheErrors: boolean; modelsCaches?: boolean }>;
   switches: SwitchPlan[];
   links: LinkPlan[];
   flows: FlowConfig[];

@@ -5,6 +5,7 @@ import type { LinkReport } from '../fabric/link.js';
 import type { NodeProxy } from '../fabric/node-proxy.js';
 import type { FabricPlan } from '../fabric/plan.js';
 import { reportSteps, type StepReport } from '../fabric/step-report.js';
+import { CACHE_COUNTS, type CacheCount, cacheCounter } from '../node/cpu/caches/counts.js';
 import { newPortStatus } from '../proto/line.js';
 import type { NodeConfig } from '../proto/wire/messages.js';
 
@@ -17,6 +18,8 @@ export interface NodeReport {
   instructions: number;
   exitCode: number | null;
   warnings: string[];
+  /** With `caches: modelled`: under `core0`, and `core1` if there is one. */
+  caches?: Record<string, Record<CacheCount, number>>;
 }
 
 export interface ExpectationReport {
@@ -70,15 +73,37 @@ export function blankReport(plan: FabricPlan, nodes: NodeConfig[]): Report {
       bitErrors: 0,
       ports: byName(ends, () => ({ ...newPortStatus(), ...(type === 'rapidio' && { initState: 'off', laneSync: 0 }) })),
     })),
-    nodes: byName(nodes, () => ({ console: '', instructions: 0, exitCode: null, warnings: [] })),
+    nodes: byName(nodes, (node) => ({
+      console: '',
+      instructions: 0,
+      exitCode: null,
+      warnings: [],
+      ...cacheReport(node, {}),
+    })),
     steps: reportSteps(plan.steps ?? [], []),
     expectations: [],
   };
 }
 
-function nodeReport({ console, status }: NodeProxy): NodeReport {
+function cacheReport(
+  { modelsCaches, cores = 1 }: NodeConfig,
+  counters: Record<string, number>,
+): Pick<NodeReport, 'caches'> {
+  if (!modelsCaches) return {};
+  const countsOf = (core: number): Record<string, number> =>
+    Object.fromEntries(CACHE_COUNTS.map((name) => [name, counters[cacheCounter(core, name)] ?? 0]));
+  return { caches: Object.fromEntries(Array.from({ length: cores }, (_, core) => [`core${core}`, countsOf(core)])) };
+}
+
+function nodeReport({ config, console, status }: NodeProxy): NodeReport {
   const { counters, exitCode = null, warnings } = status;
-  return { console: console.text, instructions: counters.instructions ?? 0, exitCode, warnings };
+  return {
+    console: console.text,
+    instructions: counters.instructions ?? 0,
+    exitCode,
+    warnings,
+    ...cacheReport(config, counters),
+  };
 }
 
 /** The parts of a report that the fabric holds. */

@@ -3,6 +3,7 @@ import { Random } from '../../sim/random.js';
 import type { Board, BoardContext, Counter, Processor } from '../board.js';
 import { Cpm } from '../cpm/cpm.js';
 import type { SiuRequest } from '../cpm/interrupt-controller.js';
+import { dmaBy } from '../cpu/caches/index.js';
 import { IMMR_BASE } from '../cpu/cores/mpc850.js';
 import { DMA_BYTES, DmaEngine } from '../dma/engine.js';
 import type { DmaBus, InterruptLine } from '../memory/device.js';
@@ -48,7 +49,7 @@ export function addCommonIo(context: BoardContext, processor: Processor, wiring:
   const { config, clock } = context;
   const { cpu, slices } = processor;
   const { hertz, beforeRam = (ram) => ram, decodes } = wiring;
-  const dma = beforeRam(slices.dma);
+  const dma = (master: string): DmaBus => dmaBy(master, beforeRam(slices.dma), cpu);
   const counter = (name: string): Counter => context.counter(name);
   const warn = (message: string): void => slices.running.warn(message);
   const isWindow = decodes?.rapidIo ?? isInFixedWindow;
@@ -60,9 +61,12 @@ export function addCommonIo(context: BoardContext, processor: Processor, wiring:
     clock,
     coreClock: cpu.clock,
     hertz,
-    dma,
+    dma: dma('the CPM'),
     // What IDMA moves is no link traffic, so it leaves the core's slices as they are.
-    idma: { bus: withMpc180(beforeRam(cpu.memory.checked), mpc180), peripheral: mpc180.peripheral },
+    idma: {
+      bus: withMpc180(dmaBy("the CPM's IDMA", beforeRam(cpu.memory.checked), cpu), mpc180),
+      peripheral: mpc180.peripheral,
+    },
     interrupt: wiring.cpm,
     warn,
     counter,
@@ -77,12 +81,18 @@ export function addCommonIo(context: BoardContext, processor: Processor, wiring:
     secondConnector: context.rapidIoConnector('srio2'),
     id: config.id,
     idBits: config.idBits,
-    dma,
+    dma: dma('the RapidIO controller'),
     warn,
     isWindow,
     interrupts: wiring.srio,
   });
-  const dmaEngine = new DmaEngine({ clock, memory: dma, remote: srio.bursts, warn, interrupts: wiring.dmaChannels });
+  const dmaEngine = new DmaEngine({
+    clock,
+    memory: dma('the DMA engine'),
+    remote: srio.bursts,
+    warn,
+    interrupts: wiring.dmaChannels,
+  });
 
   cpu.options.bus.map(
     { name: 'MPC180', base: MPC180_BASE, to: MPC180_BYTES, device: mpc180, when: decodes?.localBus },

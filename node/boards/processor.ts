@@ -2,6 +2,7 @@
 import { deriveKey, mixWide } from '../../sim/random.js';
 import type { BoardContext, Processor } from '../board.js';
 import { bootFirmware } from '../cpu/boot.js';
+import { addCaches, withModelledCaches } from '../cpu/caches/index.js';
 import { ClassicMmu } from '../cpu/classic/mmu.js';
 import { CoreClock } from '../cpu/clock.js';
 import { Cpu } from '../cpu/cpu.js';
@@ -50,12 +51,12 @@ export function buildProcessor(context: BoardContext, core: CoreDescription, ker
   };
   const buildCore = (number: number): Cpu =>
     new Cpu({
-      core,
+      core: config.modelsCaches ? withModelledCaches(core) : core,
       number,
       bus,
       clock: new CoreClock(config.mhz * 1e6, clock.now),
       instructions: context.counter('instructions'),
-      translateAfter: config.interprets ? Infinity : kernel && KERNEL_TRANSLATE_AFTER,
+      translateAfter: config.interprets || config.modelsCaches ? Infinity : kernel && KERNEL_TRANSLATE_AFTER,
       usesEveryUnit: kernel !== undefined,
       symbols: () => parseSymbols(config.firmware),
       warn: (topic, message) => context.warn(topic, cores > 1 ? `core ${number}: ${message}` : message),
@@ -64,6 +65,12 @@ export function buildProcessor(context: BoardContext, core: CoreDescription, ker
   const cpus = Array.from({ length: cores }, (_, number) => buildCore(number));
   const [cpu] = cpus;
   const turns = cores > 1 ? pair(context, cpu, cpus[1]) : undefined;
+  if (config.modelsCaches)
+    addCaches(
+      cpus,
+      (name) => context.counter(name),
+      () => clock.now,
+    );
   if (kernel) bootKernel(cpu, kernel);
   else if (!config.rom) bootFirmware(cpu, parseImage(config.firmware), config.args);
   return { cpu, cpus, slices: new Slices(cpu, clock, turns) };

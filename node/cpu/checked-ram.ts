@@ -4,10 +4,11 @@ import { readUint32, writeUint32 } from '../../sim/bytes.js';
 import type { DmaBus, MemoryController } from '../memory/device.js';
 import { Transaction } from '../memory/ecc-registers.js';
 import { flipBits } from '../memory/flips.js';
+import type { SnoopingBus } from './caches/snooping-bus.js';
 import type { Cpu } from './cpu.js';
 import { Access, type Fault } from './mmu.js';
 
-/** What is known of a core's caches: only their damaged lines. */
+/** The damaged lines of a core's caches. Modelled caches lie in front of these. */
 export interface Caches {
   /** Whether accesses to this page must be shown to them. */
   watches(address: number, isWrite: boolean): boolean;
@@ -52,6 +53,8 @@ export class CheckedRam implements DmaBus {
 
   /** For a search of the page table, which no machine check can stop half-way. */
   readWord(address: number): number {
+    const { cached } = this.cpu.memory;
+    if (cached) return cached.readTable(address);
     if (!this.watches(address, Access.load)) return this.cpu.ram.read(address, 4);
     this.cpu.memory.endRun();
     const bytes = new Uint8Array(4);
@@ -62,6 +65,8 @@ export class CheckedRam implements DmaBus {
 
   writeWord(address: number, value: number): void {
     this.cpu.peer?.reservation.snoop(address, 4);
+    const { cached } = this.cpu.memory;
+    if (cached) return cached.writeTable(address, value);
     if (!this.watches(address, Access.store)) return this.cpu.ram.write(address, 4, value);
     this.cpu.memory.endRun();
     const bytes = new Uint8Array(4);
@@ -74,8 +79,12 @@ export class CheckedRam implements DmaBus {
   readBytes(address: number, into: Uint8Array): boolean {
     const { ram } = this.cpu;
     if (!ram.canRead(address, into.length)) return false;
+    this.snoopingBus?.snoopDma(address, into.length, false);
     this.caches?.snoop(address, into.length, false);
-    return this.controller?.check(address, into.length, Transaction.busRead) !== false && ram.readBytes(address, into);
+    if (this.controller?.check(address, into.length, Transaction.busRead) === false) return false;
+    ram.readBytes(address, into);
+    this.snoopingBus?.noteDma(address, into, false);
+    return true;
   }
 
   writeBytes(address: number, from: Uint8Array): boolean {
@@ -83,14 +92,23 @@ export class CheckedRam implements DmaBus {
     if (!ram.holds(address, from.length)) return false;
     this.cpu.reservation.snoop(address, from.length);
     this.cpu.peer?.reservation.snoop(address, from.length);
+    this.snoopingBus?.snoopDma(address, from.length, true);
     this.caches?.snoop(address, from.length, true);
-    return this.controller?.write(address, from, Transaction.busWrite) ?? ram.writeBytes(address, from);
+    const isSound = this.controller?.write(address, from, Transaction.busWrite) ?? ram.writeBytes(address, from);
+    this.snoopingBus?.noteDma(address, from, true);
+    return isSound;
   }
 
   /** The `memory` fault. */
   flip(flips: BitFlips, mask: Uint8Array): void {
+    // What a fault has changed is wrong, but not stale.
+    this.snoopingBus?.latest.forget(flips.address, mask.length);
     if (flips.place !== 'ram') this.cpu.core.caches!(this.cpu).flip(flips, mask);
     else if (this.controller) this.controller.flip(flips.address, mask);
     else flipBits(this.cpu.ram, flips.address, mask);
+  }
+
+  private get snoopingBus(): SnoopingBus | undefined {
+    return this.cpu.memory.cached?.caches.bus;
   }
 }

@@ -2,6 +2,7 @@
 import { readUint32 } from '../../sim/bytes.js';
 import type { AccessSize } from '../../sim/registers.js';
 import type { Ram } from '../memory/ram.js';
+import type { CachedMemory } from './caches/cached-memory.js';
 import { CheckedRam } from './checked-ram.js';
 import type { Cpu } from './cpu.js';
 import { type DeviceAccesses, Interruption } from './device-accesses.js';
@@ -30,6 +31,8 @@ const pieceOf = (bytesLeft: number): AccessSize => (bytesLeft >= 4 ? 4 : bytesLe
 export class CoreMemory {
   readonly code: CodeCache;
   readonly checked: CheckedRam;
+  /** With `caches: modelled`. */
+  cached?: CachedMemory;
   /** Why the last instruction was abandoned, unless a device was the cause. */
   fault?: Fault;
   /** Counts whatever makes one turn of a loop unlike the next, apart from registers and RAM. */
@@ -51,7 +54,7 @@ export class CoreMemory {
     private readonly cpu: Cpu,
     private readonly devices: DeviceAccesses,
     /** Brings the core's clock up to the instruction in progress. */
-    private readonly catchUp: () => void,
+    readonly catchUp: () => void,
   ) {
     this.ram = cpu.ram;
     this.checked = new CheckedRam(cpu);
@@ -136,6 +139,22 @@ export class CoreMemory {
     return typeof place === 'number' && this.ram.canRead(place, 1) ? place : undefined;
   }
 
+  /** What an access would find at a place that `peek` or `locate` gave. It has no side effects. */
+  inspect(place: number, size: AccessSize, access: Access.fetch | Access.load = Access.load): number {
+    const { ram, cached } = this;
+    if (!cached) return ram.read(place, size);
+    let value = 0;
+    for (let at = place; at < place + size; at++)
+      value = value * 0x100 + (cached.caches.peek(access, at) ?? ram.read(at, 1));
+    return value;
+  }
+
+  /** A debugger's write to such a place. */
+  patch(place: number, byte: number): void {
+    this.ram.write(place, 1, byte);
+    this.cached?.caches.bus.patch(place, byte);
+  }
+
   // What the interpreter calls. Each leaves its verdict in the state.
 
   /** Returns the address of a soft TLB entry that holds `pc`. */
@@ -145,6 +164,7 @@ export class CoreMemory {
     if (!translation) return 0;
     const physical = translation.physical + (this.isLittleEndian ? 4 - 2 * (pc & 4) : 0);
     if (!ram.canRead(physical, 4)) return this.fetchFromDevice(pc, physical);
+    if (this.cached) return this.fetchCached(this.cached, pc, physical, translation);
     if (this.swapsBytes || this.checked.watches(physical, Access.fetch)) return this.fetchChecked(pc, physical);
     // Translated code would run on past the end of the run.
     const endsRun = this.verdict !== Verdict.done;
@@ -167,16 +187,20 @@ export class CoreMemory {
     const translation = this.admit(address, bytes, access);
     if (!translation) return;
     const inRam = this.isMemory(translation.physical, bytes, access);
-    this.move(address, translation.physical, bytes, 0, access, inRam);
+    this.move(address, translation.physical, bytes, 0, access, inRam, translation);
     if (inRam) this.remember(address, translation, access);
   }
 
   /** Asks whether an instruction may go on. */
   check(address: number, access: Access): void {
+    const { cached } = this;
+    if (cached) this.cpu.registers[Slot.verdict] = Verdict.done;
+    if (cached?.serveHint(address)) return;
     const translation = this.admit(address, 1, access);
     if (!translation) return;
     // Whether it succeeds depends on the other core's turns, so its loop must not be skipped.
     if (access === Access.storeConditional && this.cpu.peer) this.upsets++;
+    cached?.obey(translation);
     if (!this.checked.watches(translation.physical, access)) return this.remember(address, translation, access);
     this.endRun();
     const { cpu } = this;
@@ -186,6 +210,14 @@ export class CoreMemory {
 
   private get verdict(): Verdict {
     return this.cpu.registers[Slot.verdict];
+  }
+
+  private fetchCached(cached: CachedMemory, pc: number, physical: number, translation: Translation): number {
+    const mayRunOn = !this.isLittleEndian && !this.swapsBytes && this.watches.size === 0;
+    const bytes = cached.fetch(pc, physical, translation, mayRunOn, this.swapsBytes);
+    if (typeof bytes === 'number') return this.tlb.loneFetch(pc, this.cpu.home + LAYOUT.fetched, NO_ENTRIES, bytes);
+    this.abandon(bytes);
+    return 0;
   }
 
   /** An engine may start an instruction twice in one cycle, which must not count its errors twice. */
@@ -213,6 +245,7 @@ export class CoreMemory {
     }
     this.endRun();
     this.transferArea.setUint32(0, word, true);
+    this.cached?.noteFetched(pc, word);
     return this.tlb.loneFetch(pc, this.cpu.home + LAYOUT.transfer, NO_ENTRIES);
   }
 
@@ -225,13 +258,21 @@ export class CoreMemory {
     const translation = this.admit(address, bytes, access);
     if (!translation) return;
     if (this.cpu.chip.isInternal?.(translation.physical)) {
-      return this.move(address, (translation.physical ^ (4 - bytes)) >>> 0, bytes, 0, access, false);
+      return this.move(address, (translation.physical ^ (4 - bytes)) >>> 0, bytes, 0, access, false, translation);
     }
     const value = new Uint8Array(this.ram.memory.buffer, this.cpu.home + LAYOUT.transfer, bytes).reverse();
     if (this.isLittleEndian || (address % SMALLEST_BLOCK) + bytes > SMALLEST_BLOCK) {
       this.transferInParts(address, bytes, access);
     } else
-      this.move(address, translation.physical, bytes, 0, access, this.isMemory(translation.physical, bytes, access));
+      this.move(
+        address,
+        translation.physical,
+        bytes,
+        0,
+        access,
+        this.isMemory(translation.physical, bytes, access),
+        translation,
+      );
     value.reverse();
   }
 
@@ -242,13 +283,17 @@ export class CoreMemory {
     }
     const parts = this.partsOf(address, bytes);
     const places: number[] = [];
+    const translations: Translation[] = [];
     for (const part of parts) {
       const translation = this.admit(part.address, part.bytes, access);
       if (!translation) return;
+      translations.push(translation);
       places.push(translation.physical - (part.address & 7) + ((part.address & 7) ^ part.inverted));
     }
     const inRam = parts.every((part, index) => this.isMemory(places[index], part.bytes, access));
-    parts.forEach((part, index) => this.move(part.address, places[index], part.bytes, part.at, access, inRam));
+    parts.forEach((part, index) =>
+      this.move(part.address, places[index], part.bytes, part.at, access, inRam, translations[index]),
+    );
   }
 
   private admit(address: number, bytes: number, access: Access): Translation | undefined {
@@ -272,7 +317,7 @@ export class CoreMemory {
     const physical = this.route(translation.physical, access);
     if (typeof physical === 'function') return void this.abandon(physical);
     this.displacement = physical - translation.physical;
-    return this.displacement === 0 ? translation : { ...translation, physical };
+    return this.displacement === 0 ? translation : { ...translation, physical, displacement: this.displacement };
   }
 
   private abandon(fault: Fault): void {
@@ -303,11 +348,22 @@ export class CoreMemory {
     ];
   }
 
-  private move(effective: number, physical: number, bytes: number, at: number, access: Access, inRam: boolean): void {
+  private move(
+    effective: number,
+    physical: number,
+    bytes: number,
+    at: number,
+    access: Access,
+    inRam: boolean,
+    translation: Translation,
+  ): void {
     const { ram, devices, transferArea } = this;
     if (inRam && access === Access.store) this.cpu.peer?.reservation.snoop(physical, bytes);
     if (!inRam) this.catchUp();
-    else if (this.checked.watches(physical, access)) return this.moveChecked(effective, physical, bytes, at, access);
+    else if (this.cached) {
+      const fault = this.cached.move(effective, physical, bytes, at, access, translation);
+      return fault ? this.abandon(fault) : this.showTransfers(effective, bytes, at, access);
+    } else if (this.checked.watches(physical, access)) return this.moveChecked(effective, physical, bytes, at, access);
     for (let left = bytes; left > 0;) {
       const address = physical + bytes - left;
       const size = pieceOf(left);
@@ -325,6 +381,7 @@ export class CoreMemory {
     this.upsets++;
     const isWhole = devices.interruption === Interruption.none;
     this.cpu.registers[Slot.verdict] = isWhole ? Verdict.reachedDevice : Verdict.abandoned;
+    if (isWhole) this.cached?.noteDeviceAccess(physical, bytes, at, access, translation);
   }
 
   private moveChecked(effective: number, physical: number, bytes: number, at: number, access: Access): void {
@@ -337,6 +394,11 @@ export class CoreMemory {
       if (fault) return this.abandon(fault);
       held.set(data.reverse());
     }
+    this.showTransfers(effective, bytes, at, access);
+  }
+
+  private showTransfers(effective: number, bytes: number, at: number, access: Access): void {
+    if (this.watches.size === 0) return;
     for (let left = bytes; left > 0;) {
       const size = pieceOf(left);
       this.showTransfer(effective + bytes - left, size, at + left - size, access);
@@ -371,7 +433,8 @@ export class CoreMemory {
 
   /** The longest stretch around an address in which accesses like this one need nothing from the host. */
   private stretchAround(address: number, { physical, bytes }: Translation, access: Access): Stretch | undefined {
-    if (this.isLittleEndian || this.swapsBytes || this.checked.watches(physical, access)) return undefined;
+    if (this.cached || this.isLittleEndian || this.swapsBytes || this.checked.watches(physical, access))
+      return undefined;
     const block = Math.min(bytes, PAGE_BYTES);
     const plain = access === Access.store ? this.unguardedAround(physical) : this.ram.extentAround(physical);
     let start = Math.max(alignDown(address, block), address + plain.start - physical);

@@ -61,6 +61,8 @@ export interface Chip {
   registersMoved?(): void;
   /** Whether an address on the `Bus` is one of the chip's own. */
   isInternal?(address: number): boolean;
+  /** Whether a chip select keeps a physical address out of modelled caches. */
+  inhibitsCaching?(physical: number): boolean;
 }
 
 export interface FailedCycle {

@@ -103,6 +103,8 @@ export interface CoreDescription {
   readonly mmu?: (cpu: Cpu) => Mmu;
   /** Present if its caches can have errors. Gives the same object each time. */
   readonly caches?: (cpu: Cpu) => Caches;
+  /** Set by `caches: modelled`: hints and barriers then come to the host too. */
+  readonly modelsCaches?: boolean;
   readonly monitor?: (cpu: Cpu) => Monitor;
   /** Whether a misaligned access works in little-endian mode. If not, it is an alignment exception. */
   readonly misalignsLittleEndian?: boolean;

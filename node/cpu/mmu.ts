@@ -16,6 +16,9 @@ export enum Access {
 /** Takes an exception. It is called once the instruction has been given up, with the PC at that instruction. */
 export type Fault = () => void;
 
+/** The attributes W, I and M, where a PTE has them. G only forbids speculation, and no core here speculates. */
+export const WIM = { writeThrough: 0x40, inhibited: 0x20, coherent: 0x10 };
+
 export interface Translation {
   /** May have 36 bits. */
   readonly physical: number;
@@ -23,6 +26,10 @@ export interface Translation {
   readonly bytes: number;
   /** A whole vector's load or store is an alignment exception here. */
   readonly refusesVectors?: boolean;
+  /** Bits of `WIM`. There are none with translation off. */
+  readonly wim?: number;
+  /** How far the board's `Route` has moved `physical`. */
+  readonly displacement?: number;
 }
 
 /**

@@ -37,7 +37,7 @@ function write({ ram, memory }: Cpu, host: Host, fd: number, address: number, le
   for (let index = 0; index < length; index++) {
     const physical = memory.peek(address + index);
     if (physical === undefined) return -ERRNO.EFAULT;
-    bytes[index] = ram.read(physical, 1);
+    bytes[index] = memory.inspect(physical, 1);
   }
   host.write(fd, bytes);
   return length;

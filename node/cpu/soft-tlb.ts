@@ -66,9 +66,9 @@ export class SoftTlb {
     return entry;
   }
 
-  /** An entry for one instruction, which no look-up finds. */
-  loneFetch(pc: number, host: number, entryTable: number): number {
-    this.write(LAYOUT.loneFetch, pc + 4, 4, host, entryTable);
+  /** An entry for one instruction, or a few, which no look-up finds. */
+  loneFetch(pc: number, host: number, entryTable: number, bytes = 4): number {
+    this.write(LAYOUT.loneFetch, pc + bytes, bytes, host, entryTable);
     return LAYOUT.loneFetch;
   }
 

@@ -58,6 +58,8 @@ export const STATE_WORDS = Slot.plainWrites + 32;
 export const LAYOUT = {
   /** The value of an access that the host serves, in little-endian order. */
   transfer: 0x2000,
+  /** The instructions that a modelled cache last gave, back to front. */
+  fetched: 0x2040,
   decodeTable: 0x40000,
   softTlbs: 0x100000,
   /** A soft TLB entry for a single instruction. */

@@ -39,5 +39,5 @@ function symbolAt(symbols: readonly ImageSymbol[], address: number): string {
 export function wordAt({ memory, ram }: Cpu, address: number): number | undefined {
   const physical = memory.peek(address, Access.fetch);
   const aligned = physical === undefined ? undefined : physical - (physical % 4);
-  return aligned !== undefined && ram.canRead(aligned, 4) ? ram.read(aligned, 4) : undefined;
+  return aligned !== undefined && ram.canRead(aligned, 4) ? memory.inspect(aligned, 4, Access.fetch) : undefined;
 }

@@ -17,7 +17,7 @@ function locate({ memory }: Cpu, address: number, length: number): number[] {
 
 /** Gives as many of the bytes as can be read. */
 export function readMemory(cpu: Cpu, address: number, length: number): Uint8Array {
-  return Uint8Array.from(locate(cpu, address, length), (physical) => cpu.ram.read(physical, 1));
+  return Uint8Array.from(locate(cpu, address, length), (physical) => cpu.memory.inspect(physical, 1));
 }
 
 export function isInRam(cpu: Cpu, address: number, length: number): boolean {
@@ -25,5 +25,5 @@ export function isInRam(cpu: Cpu, address: number, length: number): boolean {
 }
 
 export function writeMemory(cpu: Cpu, address: number, bytes: Uint8Array): void {
-  locate(cpu, address, bytes.length).forEach((physical, index) => cpu.ram.write(physical, 1, bytes[index]));
+  locate(cpu, address, bytes.length).forEach((physical, index) => cpu.memory.patch(physical, bytes[index]));
 }

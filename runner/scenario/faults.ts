@@ -89,7 +89,7 @@ function onNode(node: string, { nodes }: FaultTargets, path: Path): { node: stri
 function inMemory(entry: FaultEntry, targets: FaultTargets, path: Path): Omit<MemoryFault, keyof FaultTiming> {
   const { node } = onNode(entry.node!, targets, path);
   const { address, bits = 1, in: place = 'ram', line } = entry;
-  const { bytes, hasCacheErrors } = targets.memories.get(node)!;
+  const { bytes, hasCacheErrors, modelsCaches } = targets.memories.get(node)!;
   refuseKeys(entry, ['for'], path, 'kind memory, whose bits stay flipped until they are written');
   if (address === undefined) throw new Problem(path, 'kind memory needs a physical address, such as 0x100000');
   if (address >= bytes) {
@@ -98,6 +98,12 @@ function inMemory(entry: FaultEntry, targets: FaultTargets, path: Path): Omit<Me
   }
   if (place !== 'ram' && !hasCacheErrors) {
     throw new Problem([...path, 'in'], `node "${node}" has no ${place} cache to hit; only an mpc8641 board does`);
+  }
+  if (place !== 'ram' && modelsCaches) {
+    throw new Problem(
+      [...path, 'in'],
+      `a fault cannot hit the ${place} cache of node "${node}", which has caches: modelled; leave that key out`,
+    );
   }
   if (place === 'ram' || place === 'l1-instruction')
     refuseKeys(entry, ['line'], path, `${place}, only to l1-data or l2`);

@@ -69,9 +69,9 @@ export function checkInput(input: TypedInput, nodes: NamedNode[], path: Path): T
 
 export function memoriesOf(nodes: NamedNode[]): FabricPlan['memories'] {
   return new Map(
-    nodes.map(({ name, board, memory: bytes = DEFAULT_MEMORY }) => [
+    nodes.map(({ name, board, caches, memory: bytes = DEFAULT_MEMORY }) => [
       name,
-      { bytes, hasCacheErrors: BOARD_CATALOG[board].hasCacheErrors ?? false },
+      { bytes, hasCacheErrors: BOARD_CATALOG[board].hasCacheErrors ?? false, modelsCaches: caches === 'modelled' },
     ]),
   );
 }

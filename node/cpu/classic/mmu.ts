@@ -2,7 +2,7 @@
 import { field } from '../../../sim/registers.js';
 import type { Cpu } from '../cpu.js';
 import { decode } from '../instructions/decode.js';
-import { Access, type Fault, type Mmu, PAGE_BYTES, type Translation } from '../mmu.js';
+import { Access, type Fault, type Mmu, PAGE_BYTES, type Translation, WIM } from '../mmu.js';
 import { MSR, Slot } from '../state.js';
 import { BAT_VALID, findBlock } from './blocks.js';
 import { CAUSE, isStore, storageFault } from './faults.js';
@@ -41,6 +41,7 @@ const RIGHTS = {
   key1: [Rights.none, Rights.read, Rights.write, Rights.read],
 };
 const API_SHIFT = 22;
+const WIM_BITS = WIM.writeThrough | WIM.inhibited | WIM.coherent;
 
 export class ClassicMmu implements Mmu {
   /** Each hears of another core's `tlbie`, before this one obeys it. */
@@ -188,8 +189,8 @@ export class ClassicMmu implements Mmu {
     if (segment & SR.T) return undefined;
     const entry = this.tlbFor(access).find(segment & SR.VSID, address);
     if (entry) return entry.lower;
-    const place = findPte(cpu, this.searchFor(address), (pte) => cpu.ram.read(pte, 4));
-    return place !== undefined && cpu.ram.holds(place, 4) ? cpu.ram.read(place, 4) : undefined;
+    const place = findPte(cpu, this.searchFor(address), (pte) => cpu.memory.inspect(pte, 4));
+    return place !== undefined && cpu.ram.holds(place, 4) ? cpu.memory.inspect(place, 4) : undefined;
   }
 
   private keyOf(address: number): boolean {
@@ -228,7 +229,12 @@ export class ClassicMmu implements Mmu {
   private answer(address: number, access: Access, lower: number, offsetMask: number): Translation {
     const passesCache = lower & (isStore(access) ? PTE.I | PTE.W : PTE.I);
     const refusesVectors = this.spec.hasVectors && passesCache !== 0 && !(this.cpu.spr(MSSCR0.number) & MSSCR0.MPX);
-    return { physical: this.physicalOf(address, lower, offsetMask), bytes: PAGE_BYTES, refusesVectors };
+    return {
+      physical: this.physicalOf(address, lower, offsetMask),
+      bytes: PAGE_BYTES,
+      refusesVectors,
+      wim: lower & WIM_BITS,
+    };
   }
 
   /** With 36-bit addresses, bits 20 to 22 and 29 of the lower word go on top. */

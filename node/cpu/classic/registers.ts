@@ -18,6 +18,7 @@ export const HID0 = {
   XAEN: bit(14),
   ICE: bit(16),
   DCE: bit(17),
+  ILOCK: bit(18),
   DLOCK: bit(19),
   ICFI: bit(20),
   DCFI: bit(21),

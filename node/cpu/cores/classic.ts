@@ -9,6 +9,7 @@ import { HIGH_VECTORS } from '../exceptions.js';
 import { FLOAT_INSTRUCTIONS, GRAPHICS_INSTRUCTIONS } from '../float/table.js';
 import { EAR, EXTERNAL_CONTROL, SEGMENTS } from '../instructions/optional.js';
 import { BASE_INSTRUCTIONS } from '../instructions/table.js';
+import { Access } from '../mmu.js';
 import { MSR, XER } from '../state.js';
 import { commonSprs, series, type SprTable } from './spr-tables.js';
 
@@ -75,9 +76,12 @@ export function classicMmu(spec: MmuSpec): CoreDescription['mmu'] {
   return (cpu) => new ClassicMmu(cpu, spec);
 }
 
-/** There are no caches, so whatever `selfClearing` bits start is over at once. */
+/** Whatever `selfClearing` bits start is over at once. */
 export function hid0(selfClearing: number, onWrite?: (cpu: Cpu, value: number) => void): SprTable {
   const write = (cpu: Cpu, value: number): void => {
+    const raised = value & ~cpu.spr(CLASSIC_SPR.HID0);
+    if (raised & HID0.ICFI) cpu.memory.cached?.caches.invalidateAll(Access.fetch);
+    if (raised & HID0.DCFI) cpu.memory.cached?.caches.invalidateAll(Access.load);
     cpu.setSpr(CLASSIC_SPR.HID0, value & ~selfClearing);
     (cpu.mmu as ClassicMmu).followHid0();
     onWrite?.(cpu, value);

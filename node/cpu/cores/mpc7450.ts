@@ -41,7 +41,7 @@ const MMU = {
 };
 const FLOAT_LOADS = ['lfs', 'lfd'].flatMap((stem) => ['', 'u', 'x', 'ux'].map((form) => stem + form));
 
-/** There are no caches, so an invalidation or a flush is over at once. */
+/** The L2 and the L3 have no contents, so an invalidation or a flush is over at once. */
 function cacheControl(
   number: number,
   name: string,

@@ -157,8 +157,13 @@ const zeroCacheLine: Transfer = {
 
 const flushCacheLine: Transfer = { cost: 'simple', move: (e, address) => e.check(address, Access.flushLine) };
 
-/** There are no caches, and accesses happen in order. */
-const nothing = (): void => {};
+/** Accesses happen in order, so only modelled caches and their bus have a use for hints and barriers. */
+function hint(e: Emitter, address: () => Value): void {
+  if (e.core.modelsCaches) e.check(address(), Access.flushLine);
+}
+
+const touch = (e: Emitter): void => hint(e, () => raOrZero(e).add(read(e, RB)));
+const barrier = (e: Emitter): void => hint(e, () => valueOf(0));
 
 export const STORAGE: Instruction[] = [
   ...allForms('lwz', 32, 23, load(4)),
@@ -196,10 +201,10 @@ export const STORAGE: Instruction[] = [
   indexed('dcbz', extended(1014), zeroCacheLine, []),
   indexed('dcbf', extended(86), flushCacheLine, []),
   indexed('dcbst', extended(54), flushCacheLine, []),
-  instruction('dcbt', extended(278), [RA, RB], nothing),
-  instruction('dcbtst', extended(246), [RA, RB], nothing),
+  instruction('dcbt', extended(278), [RA, RB], touch),
+  instruction('dcbtst', extended(246), [RA, RB], touch),
   indexed('icbi', extended(982), flushCacheLine, []),
-  instruction('eieio', extended(854), [], nothing),
-  instruction('sync', extended(598), [], nothing, 'serializing'),
-  instruction('isync', extended(150, 19), [], nothing, 'serializing'),
+  instruction('eieio', extended(854), [], barrier),
+  instruction('sync', extended(598), [], barrier, 'serializing'),
+  instruction('isync', extended(150, 19), [], () => {}, 'serializing'),
 ];

@@ -120,11 +120,22 @@ function moveFromMsr(e: Emitter): void {
   e.finish();
 }
 
-/** There is no cache line to discard, but the MMU sees a store. */
+/** The MMU sees a store. */
 const invalidateLine: Perform = (cpu, word) => {
   const answer = cpu.mmu.translate(addressOf(cpu, word), Access.store);
-  if (typeof answer === 'function') answer();
-  else cpu.memory.checked.caches?.obey('dcbi', answer.physical);
+  if (typeof answer === 'function') return answer();
+  cpu.memory.cached?.obey(answer, 'dcbi');
+  cpu.memory.checked.caches?.obey('dcbi', answer.physical);
+};
+
+const invalidateTranslation: Perform = (cpu, word) => {
+  cpu.mmu.invalidate?.(gprOf(cpu, word, RB));
+  cpu.memory.cached?.announce('tlbie', gprOf(cpu, word, RB));
+};
+
+const synchronizeTlbs: Perform = (cpu) => {
+  cpu.memory.cached?.announce('tlbsync');
+  cpu.synchronizeTlbs();
 };
 
 export const nothing: Perform = () => {};
@@ -152,7 +163,7 @@ export const SYSTEM: Instruction[] = [
     emit: (e) => void takeShortcuts(e, TIME_BASE_READS(e)),
   },
   privileged('dcbi', extended(470), [RA, RB], invalidateLine),
-  privileged('tlbie', extended(306), [RB], (cpu, word) => cpu.mmu.invalidate?.(gprOf(cpu, word, RB))),
+  privileged('tlbie', extended(306), [RB], invalidateTranslation),
   privileged('tlbia', extended(370), [], (cpu) => cpu.mmu.invalidateAll?.()),
-  privileged('tlbsync', extended(566), [], (cpu) => cpu.synchronizeTlbs()),
+  privileged('tlbsync', extended(566), [], synchronizeTlbs),
 ];

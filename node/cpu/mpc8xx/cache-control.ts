@@ -1,19 +1,18 @@
-// The cache control registers: section 7.3 of the MPC850 manual. Accesses go past the caches, straight to memory.
+// The cache control registers: section 7.3 of the MPC850 manual.
+import { readUint32 } from '../../../sim/bytes.js';
 import { bit, field } from '../../../sim/registers.js';
 import { perCore } from '../classic/per-core.js';
-import { series, type SprTable, UNMODELLED } from '../cores/spr-tables.js';
+import { series, type SprTable } from '../cores/spr-tables.js';
 import type { Cpu } from '../cpu.js';
 import { Access } from '../mmu.js';
 import { CacheLines } from './cache-lines.js';
+import { CST, DC_CST, IC_CST } from './cache-registers.js';
 
-/** Each is followed by its ADR and its DAT. */
-const [IC_CST, DC_CST] = [560, 568];
-const CST = { ENABLED: bit(0), DFWT: bit(1), LES: bit(2), CCER1: bit(10), CCER2: bit(11) };
 /** In IC_ADR and DC_ADR: read data, and not a tag. */
 const READS_DATA = bit(18);
 
-const instructionLines = perCore((cpu) => new CacheLines(cpu, 64, Access.fetch));
-const dataLines = perCore((cpu) => new CacheLines(cpu, 32, Access.load));
+const instructionLines = perCore((cpu) => new CacheLines(cpu, Access.fetch));
+const dataLines = perCore((cpu) => new CacheLines(cpu, Access.load));
 
 /** By bits 4 to 7. Each is given the value of ADR, and may return bits of CST to change. */
 type Commands = Record<number, ((cpu: Cpu, address: number) => { sets?: number; clears?: number } | void) | undefined>;
@@ -60,12 +59,12 @@ function controlSprs(first: number, prefix: string, commands: Commands): SprTabl
   return { [first]: { name: `${prefix}CST`, read, write }, ...series(first + 1, `${prefix}ADR`) };
 }
 
-/** Tables 7-4 and 7-5. */
+/** Tables 7-4 and 7-5, and the MPC505's 29 and 30. */
 function readInstructionCache(cpu: Cpu): number {
   const selector = cpu.spr(IC_CST + 1);
   const { line, tag, lru } = instructionLines(cpu).select(selector);
-  if (selector & READS_DATA) return line?.words[field(selector, 28, 29)] ?? 0;
-  return tag | (line ? bit(22) : 0) | (line?.locked ? bit(23) : 0) | (lru * bit(24));
+  if (selector & READS_DATA) return line ? readUint32(line.data, 4 * field(selector, 28, 29)) : 0;
+  return tag | (line ? bit(22) : 0) | (line?.isLocked ? bit(23) : 0) | (lru * bit(24));
 }
 
 /** Tables 7-9 to 7-11. */
@@ -73,7 +72,7 @@ function readDataCache(cpu: Cpu): number {
   const [lines, selector] = [dataLines(cpu), cpu.spr(DC_CST + 1)];
   if (selector & READS_DATA) return lines.copybackBuffer[field(selector, 23, 27)] ?? 0;
   const { line, tag, lru } = lines.select(selector);
-  const state = line ? (line.locked ? bit(23) : 0) | (lines.isModified(line) ? bit(25) : 0) | bit(26) : 0;
+  const state = line ? (line.isLocked ? bit(23) : 0) | (lines.isModified(line) ? bit(25) : 0) | bit(26) : 0;
   return tag | state | (lru * bit(24));
 }
 
@@ -84,13 +83,9 @@ export const CACHE_SPRS: SprTable = {
   [DC_CST + 2]: { name: 'DC_DAT', read: readDataCache, write() {} },
 };
 
-/** Its summary gives no layout for a tag. */
 export const MPC505_CACHE_SPRS: SprTable = {
-  ...controlSprs(IC_CST, 'IC', {
-    ...SWITCHES,
-    0b0110: (cpu) => cpu.warn('locking a cache line (ICCST) is not modelled'),
-  }),
-  ...series(IC_CST + 2, 'ICDAT', UNMODELLED),
+  ...controlSprs(IC_CST, 'IC', lineCommands(instructionLines, CST.CCER1)),
+  [IC_CST + 2]: { name: 'ICDAT', only: 'read', read: readInstructionCache },
 };
 
 export function enableCaches(cpu: Cpu): void {

@@ -1,103 +1,98 @@
-// The tag array of an 8xx cache (section 7.3 of the MPC850 manual). Only load-and-lock commands fill it.
+// What the commands of an 8xx cache do to its lines (section 7.3 of the MPC850 manual).
+import { readUint32 } from '../../../sim/bytes.js';
 import { bit } from '../../../sim/registers.js';
+import { Cache, type Line, State } from '../caches/cache.js';
+import type { CoreCaches, Side } from '../caches/core-caches.js';
+import { CACHE_SPECS } from '../caches/table.js';
 import type { Cpu } from '../cpu.js';
 import { Access, alignDown } from '../mmu.js';
 
 const LINE_BYTES = 16;
-const WORDS = [0, 1, 2, 3];
-const WAYS = [0, 1];
 
-export interface Line {
-  readonly address: number;
-  /** As they were loaded. */
-  readonly words: number[];
-  locked: boolean;
-}
-
-interface LineSet {
-  readonly ways: (Line | undefined)[];
-  /** The way that is replaced next. */
-  lru: number;
-}
-
+/** Unless caches are modelled, only load-and-lock fills the lines, and accesses go past them. */
 export class CacheLines {
-  /** The four words and then the address of the last line that was flushed. */
-  copybackBuffer = [0, 0, 0, 0, 0];
-  private readonly sets: LineSet[];
+  private readonly modelled?: CoreCaches;
+  private readonly cache: Cache;
+  private readonly lastCastOut: CoreCaches['lastCastOut'];
 
   constructor(
     private readonly cpu: Cpu,
-    sets: number,
-    private readonly access: Access.fetch | Access.load,
+    private readonly side: Side,
   ) {
-    this.sets = Array.from({ length: sets }, () => ({ ways: [undefined, undefined], lru: 0 }));
+    const { instruction, data } = CACHE_SPECS[cpu.core.name];
+    this.modelled = cpu.memory.cached?.caches;
+    this.cache = this.modelled?.cacheFor(side) ?? new Cache(side === Access.fetch ? instruction : data!, LINE_BYTES);
+    this.lastCastOut = this.modelled?.lastCastOut ?? { physical: 0, data: new Uint8Array(LINE_BYTES) };
+  }
+
+  /** The four words and then the address of the last line that was written back. */
+  get copybackBuffer(): number[] {
+    const { data, physical } = this.lastCastOut;
+    return [...[0, 4, 8, 12].map((offset) => readUint32(data, offset)), physical];
   }
 
   /** What IC_ADR or DC_ADR chooses for a read. The tag has the address bits above those that choose the set. */
   select(selector: number): { line?: Line; tag: number; lru: number } {
-    const { ways, lru } = this.setOf(selector);
-    const line = ways[selector & bit(19) ? 1 : 0];
-    return { line, tag: alignDown(line?.address ?? 0, this.sets.length * LINE_BYTES), lru };
+    const { cache } = this;
+    const set = cache.setOf(selector);
+    const [line, lru] = [set[selector & bit(19) ? 1 : 0], cache.oldestOf(set).way];
+    if (line.state === State.invalid) return { tag: 0, lru };
+    return { line, tag: alignDown(line.physical, cache.sets.length * LINE_BYTES), lru };
   }
 
-  loadAndLock(address: number): 'done' | 'bus error' | 'no way' {
-    const set = this.setOf(address);
-    const { ways } = set;
-    const candidates = [
-      this.wayOf(address),
-      ways.indexOf(undefined),
-      ...[set.lru, 1 - set.lru].filter((it) => !ways[it]?.locked),
-    ];
-    const way = candidates.find((it) => it >= 0);
-    if (way === undefined) return 'no way';
-    const words = this.wordsInMemory(address);
-    if (!words) return 'bus error';
-    if (way === this.wayOf(address)) ways[way]!.locked = true;
-    else ways[way] = { address: alignDown(address, LINE_BYTES), words, locked: true };
-    set.lru = 1 - way;
+  loadAndLock(physical: number): 'done' | 'bus error' | 'no way' {
+    const hit = this.find(physical);
+    const line = hit ?? this.cache.victimFor(physical);
+    if (!line) return 'no way';
+    if (!hit && !this.fill(line, physical)) return 'bus error';
+    line.isLocked = true;
+    this.cache.use(line);
     return 'done';
   }
 
-  unlock(address: number): void {
-    const line = this.setOf(address).ways[this.wayOf(address)];
-    if (line) line.locked = false;
+  unlock(physical: number): void {
+    const line = this.find(physical);
+    if (line) line.isLocked = false;
   }
 
   unlockAll(): void {
-    for (const { ways } of this.sets) for (const line of ways) if (line) line.locked = false;
+    for (const line of this.cache.sets.flat()) line.isLocked = false;
   }
 
   invalidateAll(): void {
-    for (const set of this.sets) {
-      for (const way of WAYS) if (!set.ways[way]?.locked) set.ways[way] = undefined;
-      set.lru = set.ways[0] && !set.ways[1] ? 1 : 0;
+    if (this.modelled) this.modelled.invalidateAll(this.side);
+    else this.cache.invalidateAll();
+  }
+
+  flush(physical: number): void {
+    const line = this.find(physical);
+    if (!line || line.isLocked) return;
+    if (this.modelled) this.modelled.castOut(line);
+    else if (this.isModified(line)) {
+      this.cpu.ram.readBytes(line.address, this.lastCastOut.data);
+      this.lastCastOut.physical = line.physical;
     }
+    this.cache.drop(line);
   }
 
-  flush(address: number): void {
-    const [{ ways }, way] = [this.setOf(address), this.wayOf(address)];
-    const line = ways[way];
-    if (!line || line.locked) return;
-    if (this.isModified(line)) this.copybackBuffer = [...this.wordsInMemory(address)!, line.address];
-    ways[way] = undefined;
+  /** Where stores go straight to memory, that is where a change shows. */
+  isModified({ address, data, state }: Line): boolean {
+    if (this.modelled) return state === State.modified;
+    return data.some((byte, offset) => byte !== this.cpu.ram.read(address + offset, 1));
   }
 
-  /** Stores go straight to memory, so that is where a change shows. */
-  isModified({ address, words }: Line): boolean {
-    return this.wordsInMemory(address)?.some((word, index) => word !== words[index]) ?? false;
+  private find(physical: number): Line | undefined {
+    const start = alignDown(physical, LINE_BYTES);
+    return this.cache.setOf(start).find((line) => line.state !== State.invalid && line.physical === start);
   }
 
-  private setOf(address: number): LineSet {
-    return this.sets[Math.floor(address / LINE_BYTES) % this.sets.length];
-  }
-
-  private wayOf(address: number): number {
-    return this.setOf(address).ways.findIndex((line) => line?.address === alignDown(address, LINE_BYTES));
-  }
-
-  private wordsInMemory(address: number): number[] | undefined {
-    const { memory, ram } = this.cpu;
-    const place = memory.locate(alignDown(address, LINE_BYTES), this.access);
-    return place === undefined ? undefined : WORDS.map((index) => ram.read(place + 4 * index, 4));
+  private fill(line: Line, physical: number): boolean {
+    const { cpu, cache, side } = this;
+    const address = cpu.memory.locate(physical, side);
+    if (address === undefined) return false;
+    if (this.modelled) return !this.modelled.fill(side, line, { address, physical, wim: 0 });
+    cache.drop(line);
+    cache.assign(line, address, physical, State.exclusive);
+    return cpu.ram.readBytes(line.address, line.data);
   }
 }

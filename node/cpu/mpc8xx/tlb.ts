@@ -1,6 +1,6 @@
 // The instruction or the data TLB of the 8xx: sections 8.3.3, 8.4 and 8.10 of the MPC850 manual.
 import type { Cpu } from '../cpu.js';
-import { alignDown, PAGE_BYTES, type Translation } from '../mmu.js';
+import { alignDown, PAGE_BYTES, type Translation, WIM } from '../mmu.js';
 import {
   ALL_SUBPAGES,
   covers,
@@ -72,7 +72,8 @@ export class Tlb {
   serve(entry: Entry, address: number): Translation {
     this.served[this.entries.indexOf(entry)].add(alignDown(address, PAGE_BYTES));
     const isWhole = entry.isUniform && (entry.flags === ALL_SUBPAGES || this.control & CTR.PPCS);
-    return { physical: entry.physical + address - entry.start, bytes: isWhole ? PAGE_BYTES : SUBPAGE_BYTES };
+    const wim = (entry.writeThrough ? WIM.writeThrough : 0) | (entry.cacheInhibited ? WIM.inhibited : 0);
+    return { physical: entry.physical + address - entry.start, bytes: isWhole ? PAGE_BYTES : SUBPAGE_BYTES, wim };
   }
 
   /** Prepares the registers for the miss handler (8.10.1). */

@@ -26,15 +26,6 @@ describe.each(ENGINES)('$engine', ({ translateAfter }) => {
     expect([m.r[3], m.warnings]).toEqual([status, []]);
   });
 
-  test.each([
-    { core: MPC505, code: 'mfspr r3, 562', warning: /ICDAT/ },
-    { core: MPC505, code: command(IC_CST, 6), warning: /locking.*ICCST/ },
-  ])('a warning names $warning', ({ core, code, warning }) => {
-    const m = machine(translateAfter, core);
-    m.go(code);
-    expect(m.warnings).toEqual([expect.stringMatching(warning)]);
-  });
-
   const at = (register, address, code) => `${setSpr(register + 1, address)}; ${command(register, code)}`;
   const read = (register, selector, into) => `${setSpr(register + 1, selector)}; mfspr ${into}, ${register + 2}`;
 
@@ -46,6 +37,13 @@ describe.each(ENGINES)('$engine', ({ translateAfter }) => {
       ${at(IC_CST, 0x9450, 8)}; ${command(IC_CST, 0xc)}; ${read(IC_CST, 0x50, 'r8')}; ${read(IC_CST, 0x1050, 'r9')}
       ${[0xa, 0xc, 2].map((code) => command(IC_CST, code)).join(';')}; ${read(IC_CST, 0x50, 'r10')}`);
     expect([...m.r.slice(3, 11)]).toEqual([0x80100000, 0x80000000, 0x9300, 0x9700, 0x12345678, 0x9380, 0x80, 0]);
+  });
+
+  test('the MPC505 has 128 sets, and tags of 21 bits', () => {
+    const m = machine(translateAfter, MPC505);
+    m.go(`${[0x9050, 0x9450, 0x9850].map((address) => at(IC_CST, address, 6)).join(';')}; mfspr r3, 560
+      ${at(IC_CST, 0xa050, 6)}; mfspr r4, 560; ${read(IC_CST, 0x450, 'r5')}; ${read(IC_CST, 0x1050, 'r6')}`);
+    expect([...m.r.slice(3, 7), m.warnings]).toEqual([0, 0x00100000, 0x9380, 0x9b00, []]);
   });
 
   test.each([
