@@ -4,7 +4,7 @@ BUILD ?= build
 IMAGES ?= images
 
 # The drivers are the mpc850 board's. Any other board has a folder drivers/BOARD, whose sources replace those of the same
-# name and whose board.mk sets BOARD_FLAGS. Its images go to images/BOARD.
+# name and whose board.mk sets BOARD_FLAGS and perhaps BOARD_LDFLAGS. Its images go to images/BOARD.
 OTHER_BOARDS ?= $(patsubst drivers/%/board.mk,%,$(wildcard drivers/*/board.mk))
 BOARD :=
 BOARD_FLAGS := -mcpu=860 -DUNSNOOPED_DATA_CACHE
@@ -35,7 +35,7 @@ $(OTHER_BOARDS):
 .SECONDEXPANSION:
 $(IMAGES)/%.elf: $$(call objects,$$*) $(call objects,lib) $(call objects,drivers) $(BOARD_SOURCES:%=$(BUILD)/%.o) link.ld
 	@mkdir -p $(@D)
-	$(CROSS)ld $(LDFLAGS) -o $@ $(filter %.o,$^)
+	$(CROSS)ld $(LDFLAGS) $(BOARD_LDFLAGS) -o $@ $(filter %.o,$^)
 	@chmod -x $@
 
 $(BUILD)/%.o: % Makefile $(BOARD:%=drivers/%/board.mk)

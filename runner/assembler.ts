@@ -78,6 +78,10 @@ export function assembleFile(file: string, options: AssembleFileOptions, include
   return assembleBytes(readUserFile(file, ASSEMBLY_LIMITS.sourceBytes), file, options, included);
 }
 
+export function isSourceName(file: string): boolean {
+  return SOURCE_NAME.test(file);
+}
+
 /** The bytes of an ELF or S-record file, or a source file as ELF. Some tools name S-records `.s`. */
 export function readImage(file: string, included = new Set<string>(), origin?: number): Uint8Array {
   const bytes = readUserFile(file, LIMITS.firmwareBytes);

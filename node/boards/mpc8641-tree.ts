@@ -5,8 +5,8 @@ import { busWith, commonNodes, ONE_CELL_EACH, type Platform } from '../kernel/pl
 import { DDR_BYTES } from '../mpc8641/ddr.js';
 import { GLOBAL_UTILITIES_BYTES } from '../mpc8641/global-utilities.js';
 import { CCSR_BASE, CCSR_BYTES, type Range } from '../mpc8641/local-access.js';
-import { MPIC_BYTES } from '../mpc8641/mpic.js';
-import { BOOT_BAUD, UART_BYTES } from '../mpc8641/uart.js';
+import { MPIC_BYTES } from '../peripherals/mpic.js';
+import { BOOT_BAUD, UART_BYTES } from '../peripherals/uart.js';
 import { SRIO_REGISTERS, SRIO_WINDOWS } from './common-io.js';
 import { DIVIDER, IRQ, OFFSET } from './mpc8641-layout.js';
 

@@ -22,11 +22,11 @@ const KERNEL_TRANSLATE_AFTER = 10_000;
 const PIR = 1023;
 
 /** No boot loader clears this RAM, so only a loss of power does. */
-function memoryWithRom(context: BoardContext): Ram {
+function memoryWithRom(context: BoardContext, rom?: Uint8Array): Ram {
   const { memoryBytes, firmware, cores } = context.config;
   const kept = context.retained<{ ram?: Ram }>('memory', () => ({}));
   if (kept.ram && context.resetCause !== 'power-on') kept.ram.forgetCore();
-  else kept.ram = new Ram(memoryBytes, 0, parseRom(firmware), cores);
+  else kept.ram = new Ram(memoryBytes, 0, rom ?? parseRom(firmware), cores);
   return kept.ram;
 }
 
@@ -38,10 +38,16 @@ function pair({ config, clock }: BoardContext, first: Cpu, second: Cpu): Turns {
   return new Turns([first, second], mixWide(deriveKey(config.seed, `turns:${config.name}`), clock.now));
 }
 
-export function buildProcessor(context: BoardContext, core: CoreDescription, kernel?: BootPlan): Processor {
+/** `rom` is for a board that lays out its ROM in its own way. */
+export function buildProcessor(
+  context: BoardContext,
+  core: CoreDescription,
+  kernel?: BootPlan,
+  rom?: Uint8Array,
+): Processor {
   const { config, clock } = context;
   const { cores = 1 } = config;
-  const bus = new Bus(config.rom ? memoryWithRom(context) : new Ram(config.memoryBytes, 0, undefined, cores));
+  const bus = new Bus(config.rom ? memoryWithRom(context, rom) : new Ram(config.memoryBytes, 0, undefined, cores));
   const host: Host = {
     write: (_fd, bytes) => context.writeConsole(bytes),
     exit(code) {

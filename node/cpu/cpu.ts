@@ -53,6 +53,8 @@ export interface Chip {
   /** A bus cycle has failed. False if nothing ends it, so that the core waits for ever. */
   endsBusCycle?(cycle: FailedCycle): boolean;
   checkstop?(): void;
+  /** The bus has no target for a kind of transfer. True if that has raised a machine check. */
+  refuseTransfer?(transfer: SpecialTransfer, address: number): boolean;
   /** Whether a timer of its own will reset or interrupt the core, whatever that does. */
   hasWatchdog?(): boolean;
   /** The core's freeze signal. */
@@ -64,6 +66,8 @@ export interface Chip {
   /** Whether a chip select keeps a physical address out of modelled caches. */
   inhibitsCaching?(physical: number): boolean;
 }
+
+export type SpecialTransfer = 'eciwx' | 'ecowx' | 'directLoad' | 'directStore';
 
 export interface FailedCycle {
   readonly isFetch: boolean;

@@ -1,6 +1,6 @@
 import { type AccessSize, hex } from '../../sim/registers.js';
 import type { Bus, Mapping } from '../memory/bus.js';
-import { PendingAccess } from '../memory/device.js';
+import { BUS_ERROR, PendingAccess } from '../memory/device.js';
 
 /** Why an instruction was given up part-way. */
 export enum Interruption {
@@ -99,6 +99,7 @@ export class DeviceAccesses {
   private askDevice({ name, base, device }: Mapping, size: AccessSize, stored: number | undefined): void {
     const offset = this.address - base;
     const reply = stored === undefined ? device.read(offset, size) : device.write(offset, size, stored);
+    if (reply === BUS_ERROR) return void this.answers.push(undefined);
     if (reply instanceof PendingAccess) {
       this.interruption = Interruption.stalled;
       reply.onSettled = (value) => {

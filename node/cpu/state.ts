@@ -50,9 +50,11 @@ export enum Slot {
   /** A bit for each special register that `mfspr`, or `mtspr`, only has to copy. */
   plainReads,
   plainWrites = 1329,
+  /** 1 if `eciwx` and `ecowx` go to `Chip.refuseTransfer`. */
+  refusesExternalControl = 1361,
 }
 
-export const STATE_WORDS = Slot.plainWrites + 32;
+export const STATE_WORDS = Slot.refusesExternalControl + 1;
 
 /** What else a core has there. Like the registers, these are byte offsets from `Cpu.home`. */
 export const LAYOUT = {

@@ -15,17 +15,21 @@ export function isBlank(word: number): boolean {
   return word === 0 || word === 0xffffffff;
 }
 
-function contentsOf(file: Uint8Array): Omit<Segment, 'size'>[] {
-  if (isElf(file)) return [...parseElf(file).segments];
-  return isSRecords(file) ? [...parseSRecords(file).segments] : [{ address: 0, data: file }];
+export type Piece = Omit<Segment, 'size'>;
+
+/** Of a raw image, an ELF file or S-records. */
+export function contentsOf(file: Uint8Array): Piece[] {
+  const image = isElf(file) ? parseElf(file) : isSRecords(file) ? parseSRecords(file) : undefined;
+  const pieces: readonly Piece[] = image?.segments ?? [{ address: 0, data: file }];
+  return pieces.filter(({ data }) => data.length > 0);
 }
 
-/**
- * From a raw image, an ELF file or S-records. The chip is the smallest whose size is a power of two and that holds all
- * the bytes at the low bits of their addresses.
- */
 export function parseRom(file: Uint8Array): Uint8Array {
-  const pieces = contentsOf(file).filter(({ data }) => data.length > 0);
+  return romOf(contentsOf(file));
+}
+
+/** The chip is the smallest whose size is a power of two and that holds all the bytes at the low bits of their addresses. */
+export function romOf(pieces: Piece[]): Uint8Array {
   if (pieces.length === 0) throw new InputError('the ROM image is empty');
   const first = pieces.reduce((least, { address }) => Math.min(least, address), Infinity);
   const last = pieces.reduce((most, { address, data }) => Math.max(most, address + data.length - 1), 0);

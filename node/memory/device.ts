@@ -17,6 +17,9 @@ export class PendingAccess {
   }
 }
 
+/** Stands for an access that ends with a bus error at once. */
+export const BUS_ERROR = new PendingAccess();
+
 /**
  * Memory-mapped registers. Values are big-endian and unsigned, and offsets count from where the board maps the device.
  * A `RegisterBank` is one as it stands.

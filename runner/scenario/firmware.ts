@@ -1,12 +1,13 @@
 // Finds and reads the images that nodes name.
 import { existsSync, readdirSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
+import { BOARD_CATALOG } from '../../node/boards/catalog.js';
 import { HIGH_VECTORS } from '../../node/cpu/exceptions.js';
 import { isElf } from '../../node/image/elf.js';
 import { InputError } from '../../sim/errors.js';
 import { packagePath } from '../../sim/package-path.js';
 import { unknown } from '../../sim/spelling.js';
-import { imageNameOf, readImage } from '../assembler.js';
+import { imageNameOf, isSourceName, readImage } from '../assembler.js';
 
 export const BUILTIN_PREFIX = 'builtin:';
 /** A node's keys that name a file. */
@@ -56,6 +57,7 @@ export class FirmwareFiles {
     const [known, origin] = key === 'rom' ? [this.romsByPath, HIGH_VECTORS] : [this.bytesByPath, undefined];
     const bytes = known.get(path) ?? readImage(path, this.included, origin);
     known.set(path, bytes);
-    return bytes;
+    const wanted = key === 'rom' && isSourceName(path) ? BOARD_CATALOG[board].romOrigin?.(bytes) : undefined;
+    return wanted === undefined || wanted === origin ? bytes : readImage(path, this.included, wanted);
   }
 }

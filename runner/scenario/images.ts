@@ -52,7 +52,8 @@ export function addImages(config: NodeConfig, node: NamedNode, files: FirmwareFi
     const vector = problems.attempt(['nodes', node.key, 'resetWord'], () =>
       BOARD_CATALOG[node.board].resetVector?.(resetWord),
     );
-    if (vector !== undefined) problems.attempt(['nodes', node.key, 'rom'], () => checkRomStarts(parseRom(rom), vector));
+    const contents = (): Uint8Array => BOARD_CATALOG[node.board].romOf?.(rom, resetWord) ?? parseRom(rom);
+    if (vector !== undefined) problems.attempt(['nodes', node.key, 'rom'], () => checkRomStarts(contents(), vector));
     return;
   }
   if (node.kernel === undefined) return void (config.firmware = load('firmware') ?? NO_BYTES);

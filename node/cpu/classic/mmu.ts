@@ -222,7 +222,8 @@ export class ClassicMmu implements Mmu {
     const isSent = this.spec.hasDirectStore && !reserves(access);
     const fault = storageFault(cpu, address, access, isSent ? CAUSE.directStoreError : CAUSE.unsupported);
     return () => {
-      if (decode(cpu.core.instructions, cpu.registers[Slot.word])?.mnemonic !== 'dcbi') fault();
+      if (decode(cpu.core.instructions, cpu.registers[Slot.word])?.mnemonic === 'dcbi') return;
+      if (!isSent || !cpu.chip.refuseTransfer?.(isStore(access) ? 'directStore' : 'directLoad', address)) fault();
     };
   }
 

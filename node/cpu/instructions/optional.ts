@@ -48,7 +48,7 @@ export const TLB_LOADS: Instruction[] = [
 export const EAR = 282;
 const EAR_ENABLE = bit(0);
 
-/** No device here looks at the resource ID in EAR, so the word goes to its address as any other does. */
+/** No device here looks at the resource ID in EAR, so unless the bus refuses it, the word goes to its address. */
 function externalControl(mnemonic: string, opcode: number, isStore: boolean): Instruction {
   const move = (e: Emitter, address: Value): void => {
     misalignedWhen(e, address.and(3), address);
@@ -60,12 +60,18 @@ function externalControl(mnemonic: string, opcode: number, isStore: boolean): In
       () => e.leave(Exit.perform),
     );
     if (e.core.restrictsExternalControl) e.check(address, isStore ? Access.storeConditional : Access.loadAndReserve);
+    e.when(e.get(Slot.refusesExternalControl), () => e.leave(Exit.perform));
     if (isStore) e.store(address, 4, read(e, RS));
     else write(e, RD, e.load(address, 4));
     e.finish();
   };
-  const perform = (cpu: Cpu, word: number): void =>
-    raiseDataStorage(cpu, addressOf(cpu, word), CAUSE.externalControlOff, isStore);
+  const perform = (cpu: Cpu, word: number): void => {
+    const address = addressOf(cpu, word);
+    if (!(cpu.spr(EAR) & EAR_ENABLE)) return raiseDataStorage(cpu, address, CAUSE.externalControlOff, isStore);
+    const translation = cpu.mmu.translate(address, isStore ? Access.store : Access.load);
+    if (typeof translation === 'function') translation();
+    else cpu.chip.refuseTransfer!(isStore ? 'ecowx' : 'eciwx', translation.physical);
+  };
   return { ...indexed(mnemonic, extended(opcode), { cost: 'serializing', move }), perform };
 }
 

@@ -1,6 +1,6 @@
 // Offsets and bits are those of OpenPIC, as Linux's driver uses them.
 import { describe, expect, test } from 'vitest';
-import { Mpic } from '../../../node/mpc8641/mpic.js';
+import { Mpic } from '../../../node/peripherals/mpic.js';
 import { Scheduler } from '../../../sim/scheduler.js';
 import { MICROSECOND } from '../../../sim/time.js';
 

@@ -1,6 +1,6 @@
 // Offsets and bits are the 16550's.
 import { expect, test } from 'vitest';
-import { Uart } from '../../../node/mpc8641/uart.js';
+import { Uart } from '../../../node/peripherals/uart.js';
 import { Scheduler } from '../../../sim/scheduler.js';
 import { MICROSECOND } from '../../../sim/time.js';
 

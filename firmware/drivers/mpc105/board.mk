@@ -1,0 +1,2 @@
+BOARD_FLAGS := -mcpu=603 -DCLOCK_HZ=100000000u -DTIME_BASE_HZ=12500000u
+BOARD_LDFLAGS := --entry=_start_first_core
