@@ -1,6 +1,7 @@
 // All of the MPC505 but its core: the system interface unit, the peripheral control unit and the SRAM.
 import { type AccessSize, RegisterBank } from '../../sim/registers.js';
 import type { Chip, Cpu, FailedCycle } from '../cpu/cpu.js';
+import { Access } from '../cpu/mmu.js';
 import { MSR } from '../cpu/state.js';
 import type { BusDevice } from '../memory/device.js';
 import { SRAM_BASE, SRAM_BYTES } from '../memory/ram.js';
@@ -115,6 +116,10 @@ export class Mpc505 implements BusDevice, Chip {
 
   endsBusCycle({ by }: FailedCycle): boolean {
     return by !== 'nobody' || this.protection.timeOut();
+  }
+
+  inhibitsCaching(physical: number): boolean {
+    return this.chipSelects.select(physical, Access.fetch, false)?.inhibitsCache ?? false;
   }
 
   checkstop(): void {

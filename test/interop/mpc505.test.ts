@@ -348,6 +348,12 @@ describe('interrupts and ports', () => {
       words: [],
     },
     {
+      name: 'the DMA engine is on IRQ6',
+      code: `put PQPAR, 0xccccccc0; put 0xf8021110, 0x00050000; put 0xf8021118, 0x00050000; put 0xf802111c, 0x100
+        put 0xf8021120, 64; put 0xf8021100, 0x205; delay 10000; peek IRQPEND`,
+      words: [0x00080000],
+    },
+    {
       name: 'inputs read their pins, and all others the latch',
       code: `put PORTI, 0x12345678; peek PORTI; put PIPAR, 0xff000000; put DDRI, 0x00ff0f00; peek PORTI
         put PMPAR, 0; put DDRM, 0x03000000; put PORTM, 0x01000000; peek PORTM`,
@@ -377,6 +383,15 @@ describe('core', () => {
         ${command(5)}; ${command(6)}; ${read(0x7f0, 0x300)}; ${lock(0x70000000)}`,
       options: { node },
       words: [0, 0, 0x00100000, 0, 0x10300, 0x10b00, 0x1234, 0, 0x00200000],
+    })),
+    ...[
+      { name: 'changed code stays stale in the cache', bits: 0, words: [1], warning: /stale/ },
+      { name: 'but not where a chip select inhibits caching', bits: 0x00800000, words: [2] },
+    ].map(({ bits, ...row }) => ({
+      ...row,
+      code: `put CSBAR2, 0x40000000; put CSOR2, ${0x10044000 + bits}; ${[5, 6, 1].map(command).join(';')}
+        put 4, ${BLR}; put 0, 0x39200001; call 0x40000000; put 0, 0x39200002; call 0x40000000; show r9`,
+      options: { node: { caches: 'modelled' } },
     })),
     {
       name: 'overflow, underflow, a NaN and a denormal need the assist handler, but not in non-IEEE mode',
@@ -422,6 +437,6 @@ describe('built-in firmware', () => {
     const host = { board: 'mpc505', firmware: 'builtin:enumerate' };
     const topology = { shape: 'ring', routes: 'none' };
     const ring = await run({ duration: '40ms', topology, nodes: { host, card: { board: 'traffic', count: 3 } } });
-    expect(ring.nodes.host.console).toMatch(/found 3 endpoints.*\nPASS/);
+    expect(ring.nodes.host.console).toMatch(/found 4 endpoints and 4 switches\nPASS/); // it counts itself
   });
 });
