@@ -13,6 +13,7 @@ import { addExec } from './commands/exec.js';
 import { addFabric } from './commands/fabric.js';
 import { addInject } from './commands/inject.js';
 import { addKubernetes } from './commands/kubernetes.js';
+import { addMpxTrace } from './commands/mpx-trace.js';
 import { addNode } from './commands/node.js';
 import { addPauseAndResume } from './commands/pause.js';
 import { addRun } from './commands/run.js';
@@ -30,7 +31,7 @@ const program = new Command('riolab')
   .exitOverride();
 for (const add of [addRun, addCheck, addFabric, addNode, addCompose, addKubernetes, addExec]) add(program);
 for (const add of [addStatus, addInject, addConsole, addPauseAndResume, addSave]) add(program);
-for (const add of [addDecode, addTrace, addAsm, addDisasm]) add(program);
+for (const add of [addDecode, addTrace, addMpxTrace, addAsm, addDisasm]) add(program);
 
 // A reader that has seen enough, such as `head`, must not cost the run its report.
 for (const stream of [process.stdout, process.stderr]) {

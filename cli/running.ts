@@ -1,8 +1,10 @@
 // What `run` and `fabric` have in common: all but where the nodes are.
 import { dirname, relative, resolve } from 'node:path';
-import { type Command, Option } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { EngineName } from '../runner/engines.js';
 import { InputError } from '../runner/errors.js';
+import { ODT_TIMINGS } from '../runner/mpx/options.js';
+import type { VcdOptions } from '../runner/mpx/vcd-file.js';
 import type { RunOptions } from '../runner/run.js';
 import { EXIT } from './exit-codes.js';
 import { collectGdbPort, debugOptions, type GdbFlags } from './gdb.js';
@@ -12,7 +14,7 @@ import { RunDisplay } from './output/run-display.js';
 import { printSummary } from './output/summary.js';
 import { tuneV8 } from './v8.js';
 
-export interface RunFlags extends GdbFlags {
+export interface RunFlags extends GdbFlags, VcdOptions {
   seed?: number;
   report?: string;
   record?: string;
@@ -27,6 +29,13 @@ export interface RunFlags extends GdbFlags {
   randomHorizons?: number;
 }
 
+function collectVcd(text: string, files: Record<string, string> = {}): Record<string, string> {
+  const [, node, file] = /^([^=]+)=(.+)$/.exec(text) ?? [];
+  if (node === undefined) throw new InvalidArgumentError('It must be NODE=FILE, such as alpha=bus.vcd.');
+  if (Object.hasOwn(files, node)) throw new InvalidArgumentError(`"${node}" already has a file.`);
+  return { ...files, [node]: file };
+}
+
 export function addRunOptions(command: Command, defaultListen?: string): Command {
   const collect = (name: string, names: string[] = []): string[] => [...names, name];
   return command
@@ -36,6 +45,14 @@ export function addRunOptions(command: Command, defaultListen?: string): Command
     .option('--report <file>', 'writes the report, as JSON')
     .option('--record <file>', 'writes a scenario that replays the run, with its live faults and typed input')
     .option('--capture <file>', 'writes all that crosses the links, as pcapng')
+    .option('--vcd <node=file>', "writes an mpc7450 board's MPX bus, as VCD; may be repeated", collectVcd)
+    .option('--vcd-from <time>', 'begins the VCD at this simulated time')
+    .option('--vcd-to <time>', 'ends the VCD at this simulated time')
+    .addOption(
+      new Option('--vcd-odt <timing>', 'ODT comes in the cycle of BG (the default), or in the next').choices(
+        ODT_TIMINGS,
+      ),
+    )
     .addOption(new Option('--listen <host:port>', 'serves the live page, the API and /metrics').default(defaultListen))
     .option('--allow-host <name>', 'a further name by which the fabric may be reached; may be repeated', collect)
     .option('--realtime', 'holds simulated time to the wall clock')
@@ -64,12 +81,12 @@ export async function runFile(file: string, flags: RunFlags, nodes: RunOptions['
     import('../runner/run.js'),
     import('../runner/log.js'),
   ]);
-  const { seed, engine, listen, realtime, linger, randomHorizons } = flags;
+  const { seed, engine, listen, realtime, linger, randomHorizons, vcd, vcdFrom, vcdTo, vcdOdt } = flags;
   if (linger && listen === undefined) throw new InputError('--linger needs --listen, or there is nothing to serve');
   const scenario = loadScenario(file, { seed });
   const outputAt = (path?: string): OutputFile | undefined =>
     path === undefined ? undefined : new OutputFile(path, [file, ...scenario.firmwareFiles]);
-  const paths = [flags.report, flags.record, flags.capture];
+  const paths = [flags.report, flags.record, flags.capture, ...Object.values(vcd ?? {})];
   refuseSharedPath(paths);
   const [reportFile, recordFile, captureFile] = paths.map(outputAt);
   const display = new RunDisplay(scenario.plan.nodes);
@@ -78,6 +95,7 @@ export async function runFile(file: string, flags: RunFlags, nodes: RunOptions['
   tuneV8(scenario.plan.flows.length > 0);
   await runScenario(scenario, {
     ...{ nodes, engine, listen, realtime, linger, randomHorizons, signal, log },
+    ...{ vcd, vcdFrom, vcdTo, vcdOdt },
     ...debugOptions(flags, scenario, (line) => display.say(line)),
     token: tokenFromEnvironment(),
     capture: captureFile?.path,

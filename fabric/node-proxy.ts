@@ -25,6 +25,7 @@ export class NodeProxy {
   status: NodeStatus;
   /** Whether the node has worked since `status` was taken. */
   statusIsStale = true;
+  onBusRecords?: (records: Uint8Array) => void;
   private arrivals: LineEvent[] = [];
   private commands: Command[] = [];
   /** By the flow's index. */
@@ -76,13 +77,14 @@ export class NodeProxy {
     return grant;
   }
 
-  absorb({ nextTime, departures, console, flowRecords, status }: Progress): void {
+  absorb({ nextTime, departures, console, flowRecords, status, busRecords }: Progress): void {
     this.nextTime = nextTime;
     for (const event of departures) this.toFabric[event.port](event);
     if (console.length > 0) this.console.append(console);
     for (let i = 0; i < flowRecords.length; i += FLOW_RECORD_LENGTH) {
       this.recorders[flowRecords[i]].record(flowRecords[i + 1], flowRecords[i + 2], flowRecords[i + 3]);
     }
+    if (busRecords) this.onBusRecords?.(busRecords);
     this.statusIsStale = !status;
     if (status) this.status = status;
   }

@@ -23,6 +23,7 @@ import type { Board, BoardContext, Counter, Idling, ResetCause } from './board.j
 import { buildBoard } from './boards/index.js';
 import { ConsoleScript } from './console-script.js';
 import { GdbStub } from './gdb/stub.js';
+import { BusRecorder } from './mpx/records.js';
 import { asStepDevice } from './step-device.js';
 
 const MOST_WARNINGS = 100;
@@ -39,6 +40,7 @@ export class NodeHost implements Partition {
   private readonly steps?: StepRunner;
   private readonly script?: ConsoleScript;
   private readonly gdb?: GdbStub;
+  private readonly busRecorder?: BusRecorder;
   private powered?: { board: Board; domain: PowerDomain };
   private selfResetCause: ResetCause = 'hard';
   private stalled = false;
@@ -59,6 +61,7 @@ export class NodeHost implements Partition {
     if (config.script?.length)
       this.script = new ConsoleScript(this.scheduler, config.script, (text) => this.type(text));
     if (config.gdb) this.gdb = new GdbStub(this.scheduler, config);
+    if (config.recordsBus) this.busRecorder = new BusRecorder(config.recordsBus);
     if (config.joinsLate) for (const connector of this.connectors) connector.trained = false;
     else this.powerOn('power-on');
   }
@@ -93,6 +96,7 @@ export class NodeHost implements Partition {
       departures,
       console: consoleOutput.length > 0 ? Uint8Array.from(consoleOutput) : NO_BYTES,
       flowRecords,
+      busRecords: this.busRecorder?.take(),
       status: grant.wantStatus ? this.status(idling !== undefined) : undefined,
     };
   }
@@ -149,6 +153,7 @@ export class NodeHost implements Partition {
     this.exitCode = undefined;
     this.powered = { domain, board: this.build(this.contextFor(domain, cause)) };
     if (this.stalled) this.powered.board.setStalled(true);
+    this.busRecorder?.watch(this.powered.board.processor!.cpu.options.bus);
     this.gdb?.onPowerOn(this.powered.board.processor!);
   }
 

@@ -9,6 +9,7 @@ import { Debugging, type DebugOptions } from './debugging.js';
 import { type EngineName, interprets } from './engines.js';
 import { LiveControl } from './live-control.js';
 import { type Logger, SILENT } from './log.js';
+import { VcdFile, type VcdOptions, withBusRecording } from './mpx/vcd-file.js';
 import { NodeChildren } from './node-children.js';
 import type { Report } from './report.js';
 import type { Scenario } from './scenario/scenario.js';
@@ -20,7 +21,7 @@ import { CaptureFile } from './trace/capture-file.js';
 export const DEFAULT_GRACE_SECONDS = 5;
 const GRACE_SECONDS = { least: 0.1, most: 86_400 };
 
-export interface RunOptions extends ServingOptions, DebugOptions {
+export interface RunOptions extends ServingOptions, DebugOptions, VcdOptions {
   /** Where the nodes run: in this process (the default), in children of it, or wherever someone starts them. */
   nodes?: 'here' | 'processes' | 'remote';
   /** How long a node in another process may be dead or silent. */
@@ -75,7 +76,7 @@ export async function runScenario(scenario: Scenario, options: RunOptions = {}):
   const faults = scenario.plan.faults.map((fault) => ({ ...fault }));
   const debugs = Object.keys(options.gdb ?? {}).length > 0 || options.stopAt !== undefined;
   const debugging = debugs ? new Debugging(scenario, options, log, stop) : undefined;
-  const configs = scenario.nodes
+  const configs = withBusRecording(scenario.nodes, options)
     .map((node) => (interprets(options.engine) ? { ...node, interprets: true } : node))
     .map((node) => debugging?.configure(node) ?? node);
   const fabric = new Fabric({ ...scenario.plan, faults }, configs);
@@ -83,6 +84,7 @@ export async function runScenario(scenario: Scenario, options: RunOptions = {}):
   const network = nodes === 'here' && options.listen === undefined ? undefined : await import('./serving.js');
   const gateway = nodes === 'here' ? undefined : new network!.Gateway(fabric, graceSeconds, log, onNodeChange);
   let capture: CaptureFile | undefined;
+  const vcdFiles: VcdFile[] = [];
   const watch = checkpointWatcher(options);
   const simulation: Simulation = new Simulation(scenario, fabric, gateway?.nodes, {
     ...options,
@@ -123,6 +125,8 @@ export async function runScenario(scenario: Scenario, options: RunOptions = {}):
     serving = await network?.serve(simulation, control, gateway, options, log);
     await debugging?.listen();
     if (options.capture !== undefined) capture = new CaptureFile(options.capture, fabric);
+    for (const [node, path] of Object.entries(options.vcd ?? {}))
+      vcdFiles.push(new VcdFile(path, fabric.nodes.get(node)!, options.vcdOdt, log));
     if (serving) options.onListening?.(serving.url);
     if (nodes === 'processes')
       children = new NodeChildren(scenario.plan.nodes, serving!.url, serving!.token, onChildExit);
@@ -131,9 +135,10 @@ export async function runScenario(scenario: Scenario, options: RunOptions = {}):
     const report = await simulation.run();
     if (breakage) throw breakage;
     debugging?.close();
+    for (const file of vcdFiles) file.close();
     await options.onEnd?.(report, (firmwarePath) => control.recording(firmwarePath));
     if (report.stoppedBy !== 'signal') farewell = { reason: GoodbyeReason.finished, text: 'the run is over' };
-    if (capture?.failure) throw capture.failure;
+    for (const file of [capture, ...vcdFiles]) if (file?.failure) throw file.failure;
     if (options.linger && serving && signal && !signal.aborted) {
       log.info({ url: serving.url }, 'the run is over; serving until stopped');
       await once(signal, 'abort');
@@ -142,6 +147,7 @@ export async function runScenario(scenario: Scenario, options: RunOptions = {}):
   } finally {
     signal?.removeEventListener('abort', stop);
     capture?.close();
+    for (const file of vcdFiles) file.close();
     debugging?.close();
     await gateway?.close(farewell);
     serving?.close();

@@ -10,6 +10,7 @@ packages=(
   buildah iproute2 docker-compose                    # the image, a cluster from it, and its compose file
   tshark                                             # captures, and their dissector
   device-tree-compiler                               # generated device trees
+  gtkwave                                            # a second reader and writer of VCD
   chromium                                           # the live page
 )
 mapfile -t -O ${#packages[@]} packages <"$(dirname "$0")/../firmware/linux/packages" # for `npm run linux`

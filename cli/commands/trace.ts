@@ -1,8 +1,6 @@
 import type { Command } from 'commander';
 import { InputError } from '../../runner/errors.js';
-import { printable } from '../output/format.js';
-
-const BATCH_LINES = 500;
+import { printLines } from '../output/lines.js';
 
 interface TraceFlags {
   link?: string[];
@@ -11,23 +9,11 @@ interface TraceFlags {
   dissector?: boolean;
 }
 
-/** Waits for a slow reader. False if the reader has gone. */
-function print(lines: string[]): Promise<boolean> {
-  const text = printable(lines.map((line) => `${line}\n`).join(''));
-  return new Promise((resolve) => process.stdout.write(text, (error) => resolve(!error)));
-}
-
 async function trace(file: string | undefined, { link: links, from, to, dissector }: TraceFlags): Promise<void> {
   const { DISSECTOR_PATH, traceCapture } = await import('../../runner/trace/ladder.js');
-  if (dissector) return void (await print([DISSECTOR_PATH]));
+  if (dissector) return printLines([DISSECTOR_PATH]);
   if (file === undefined) throw new InputError('name a capture, as written by `riolab run --capture FILE`');
-  const batch: string[] = [];
-  try {
-    for await (const line of traceCapture(file, { links, from, to }))
-      if (batch.push(line) === BATCH_LINES && !(await print(batch.splice(0)))) return;
-  } finally {
-    if (batch.length > 0) await print(batch);
-  }
+  await printLines(traceCapture(file, { links, from, to }));
 }
 
 export function addTrace(program: Command): void {

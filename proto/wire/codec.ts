@@ -73,6 +73,7 @@ function plainProgress(progress: Numbered<Progress>): Numbered<Progress> {
     flowRecords: progress.flowRecords,
     status: status ? (NODE_STATUS.toObject(status, WITH_DEFAULTS) as NodeStatus) : undefined,
     debug: progress.debug ?? undefined,
+    busRecords: progress.busRecords?.length ? progress.busRecords : undefined,
   };
 }
 

@@ -201,6 +201,8 @@ export interface NodeConfig {
   joinsLate?: boolean;
   /** Present if the board is under a debugger. */
   gdb?: { stopAt: Ticks };
+  /** Present if the node is to send the transactions of its processor bus between these times. */
+  recordsBus?: { from: Ticks; to: Ticks };
 }
 
 export enum CommandKind {
@@ -291,6 +293,7 @@ export interface Progress {
   flowRecords: number[];
   status?: NodeStatus;
   debug?: DebugProgress;
+  busRecords?: Uint8Array;
 }
 
 export interface Hello {

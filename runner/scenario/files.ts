@@ -33,14 +33,18 @@ function readUpTo(path: string, limit: number): Buffer {
   }
 }
 
+export function unreadable(path: string, error: unknown): InputError {
+  const cause = READ_FAILURES[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
+  return new InputError(`${path}: cannot be read: ${cause}`);
+}
+
 export function readUserFile(path: string, limitBytes: number): Uint8Array {
   try {
     const bytes = readUpTo(path, limitBytes);
     if (bytes.length > limitBytes) throw new Error(`it is larger than ${limitBytes / MIB} MiB`);
     return new Uint8Array(bytes);
   } catch (error) {
-    const cause = READ_FAILURES[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
-    throw new InputError(`${path}: cannot be read: ${cause}`);
+    throw unreadable(path, error);
   }
 }
 

@@ -1,0 +1,57 @@
+// A trace's text, a line at a time, so that the file is never in memory whole.
+import { closeSync, openSync, readSync } from 'node:fs';
+import { InputError } from '../../sim/errors.js';
+import { encodingOf } from '../../sim/text-encoding.js';
+import { unreadable } from '../scenario/files.js';
+import { MIB } from '../scenario/limits.js';
+
+const MOST_BYTES = 1024 * MIB;
+const CHUNK_BYTES = MIB;
+const STANDARD_INPUT = 0;
+const LINE_FEED = 0x0a;
+
+function* chunksOf(path: string): Generator<Uint8Array> {
+  let descriptor = STANDARD_INPUT;
+  try {
+    if (path !== '-') descriptor = openSync(path, 'r');
+    for (let total = 0; ;) {
+      const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
+      const length = readSync(descriptor, chunk);
+      if (length === 0) return;
+      total += length;
+      if (total > MOST_BYTES) throw new Error(`it is larger than ${MOST_BYTES / MIB} MiB; cut it into parts`);
+      yield chunk.subarray(0, length);
+    }
+  } catch (error) {
+    throw unreadable(path, error);
+  } finally {
+    if (descriptor !== STANDARD_INPUT) closeSync(descriptor);
+  }
+}
+
+/** The path "-" is standard input. */
+export function* linesOf(path: string): Generator<string> {
+  let decoder: InstanceType<typeof TextDecoder> | undefined;
+  let rest = '';
+  for (const chunk of chunksOf(path)) {
+    // The chunk may end within a character.
+    decoder ??= new TextDecoder(encodingOf(chunk.subarray(0, Math.max(2, chunk.lastIndexOf(LINE_FEED)))));
+    const lines = (rest + decoder.decode(chunk, { stream: true })).split(/\r*\n|\r(?=[^\r\n])/);
+    rest = lines.pop()!;
+    if (rest.length > CHUNK_BYTES) throw new InputError('a line is longer than 1 MiB: this is no VCD or CSV');
+    yield* lines;
+  }
+  if (rest !== '') yield rest;
+}
+
+/** The first `count` items, and then all of them from the start. */
+export function peek<T>(items: Iterable<T>, count: number): [first: T[], all: Iterable<T>] {
+  const iterator = items[Symbol.iterator]();
+  const first: T[] = [];
+  for (let next; first.length < count && !(next = iterator.next()).done;) first.push(next.value);
+  function* all(): Generator<T> {
+    yield* first;
+    if (first.length === count) yield* { [Symbol.iterator]: () => iterator };
+  }
+  return [first, all()];
+}
