@@ -20,7 +20,8 @@ _start:	mr	r31, r4			# the core's number
 	isync
 	load	r28, COUNTER
 	load	r29, DEVICE
-	addis	r30, r31, LINES@h
+	slwi	r30, r31, 16
+	addis	r30, r30, LINES@h
 	li	r3, ROUNDS
 	mtctr	r3
 
