@@ -2,6 +2,9 @@
 export { InputError } from '../sim/errors.js';
 export type { DecodeOptions } from './decode/item.js';
 export { decode } from './decode/output.js';
+export { mpxTrace } from './mpx/analysis.js';
+export type { TraceOptions as MpxTraceOptions } from './mpx/options.js';
+export type { TraceResult as MpxTraceResult } from './mpx/result.js';
 export { type NodeOptions, runNode } from './node/node-process.js';
 export type { Report } from './report.js';
 export { type RunOptions, type RunProgress, runScenario } from './run.js';

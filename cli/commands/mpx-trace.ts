@@ -1,7 +1,5 @@
 import { type Command, Option } from 'commander';
-import { InputError } from '../../runner/errors.js';
 import { ODT_TIMINGS, type TraceOptions } from '../../runner/mpx/options.js';
-import type { TraceResult } from '../../runner/mpx/result.js';
 import { EXIT } from '../exit-codes.js';
 import { collect, wholeNumber } from '../options.js';
 import { printable } from '../output/format.js';
@@ -9,22 +7,10 @@ import { printLines } from '../output/lines.js';
 
 const MOST_CONTRADICTIONS_SHOWN = 10;
 
-async function analyse(file: string, options: TraceOptions): Promise<TraceResult> {
-  const [{ analyseTrace }, { linesOf }] = await Promise.all([
-    import('../../runner/mpx/analysis.js'),
-    import('../../runner/mpx/lines.js'),
-  ]);
-  try {
-    return analyseTrace(linesOf(file), options);
-  } catch (error) {
-    const lacksName = error instanceof InputError && !error.message.startsWith(`${file}: `);
-    throw lacksName ? new InputError(`${file}: ${error.message}`) : error;
-  }
-}
-
-async function mpxTrace(file: string, { json, ...options }: TraceOptions & { json?: boolean }): Promise<void> {
+async function mpxTraceCommand(file: string, { json, ...options }: TraceOptions & { json?: boolean }): Promise<void> {
   const { jsonListing, listing } = await import('../../runner/mpx/listing.js');
-  const result = await analyse(file, options);
+  const { mpxTrace } = await import('../../runner/mpx/analysis.js');
+  const result = mpxTrace(file, options);
   await printLines(json ? jsonListing(result) : listing(result));
   const { contradictions, notes } = result;
   const shown = contradictions
@@ -60,5 +46,5 @@ export function addMpxTrace(program: Command): void {
     .option('--radix <signal=radix>', 'how a CSV writes a bus: bin, dec or hex; may be repeated', collect)
     .option('--lsb0', 'of a bus in single bits, bit 0 is the least significant')
     .option('--period <units>', "a cycle's length in a VCD without a clock, in its own time unit", wholeNumber)
-    .action(mpxTrace);
+    .action(mpxTraceCommand);
 }

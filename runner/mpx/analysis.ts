@@ -2,6 +2,7 @@
 import { InputError } from '../../sim/errors.js';
 import { readTrace } from './cycles.js';
 import { BusEvents } from './events.js';
+import { linesOf } from './lines.js';
 import type { OdtTiming, TraceOptions } from './options.js';
 import { pair, type Pairing, type Reading } from './pairing.js';
 import { resultOf, type TraceResult } from './result.js';
@@ -89,4 +90,14 @@ export function analyseTrace(lines: Iterable<string>, options: TraceOptions = {}
       note(`no usable ODT tells the length of processor ${number}'s queue`);
   });
   return resultOf(trace.processors, events, pairing, notes, options.queue);
+}
+
+/** The path "-" is standard input. */
+export function mpxTrace(path: string, options: TraceOptions = {}): TraceResult {
+  try {
+    return analyseTrace(linesOf(path), options);
+  } catch (error) {
+    const lacksName = error instanceof InputError && !error.message.startsWith(`${path}: `);
+    throw lacksName ? new InputError(`${path}: ${error.message}`) : error;
+  }
 }

@@ -93,7 +93,10 @@ test.each([
   [{ board: 'mpc105', cpu: 'mpc7450' }, 'board', 'needs "caches: modelled"'],
   [{ board: 'mpc850' }, 'bord', 'unknown node "bord"'],
 ])('--vcd is refused for %j named %s', async (node, name, cause) => {
-  const scenario = scenarioFile({ duration: '1us', nodes: { board: { ...node, firmware: join(ROOT, 'scenarios/mpx-bus.s') } } });
+  const scenario = scenarioFile({
+    duration: '1us',
+    nodes: { board: { ...node, firmware: join(ROOT, 'scenarios/mpx-bus.s') } },
+  });
   const path = join(scratchFolder(), 'bus.vcd');
   const { code, stderr } = await riolab(['run', scenario, '--vcd', `${name}=${path}`]);
   expect([code, stderr, existsSync(path)]).toEqual([2, expect.stringContaining(cause), false]);
@@ -111,6 +114,9 @@ test('mpx-trace prints for people and as JSON, and its exit code tells of bad in
   expect(stdout).toMatch(/^7 +0 +1 +0x00001000 +3 +read\n11 +0 +0 +unknown/m);
   expect(stdout).toMatch(/^3 +0 +TS +unknown0 0x00001000$/m);
   expect(JSON.parse((await run(csv(cycles), '--json')).stdout)).toMatchObject({ paired: 1, unknown: 1 });
-  expect(await run(csv(cycles).with(2, '0,1'))).toMatchObject({ code: 2, stderr: expect.stringContaining(`${path}: line 3`) });
+  expect(await run(csv(cycles).with(2, '0,1'))).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining(`${path}: line 3`),
+  });
   expect((await run(csv([...cycles, ...request(1, 7)]))).code).toBe(1);
 });
