@@ -34,7 +34,6 @@ const UNSUPPORTED = '';
 /** GDB gives the numbers no meaning. These are EPERM, EFAULT and EINVAL. */
 const ERROR = { refused: 'E01', noMemory: 'E0e', malformed: 'E16' };
 const FEATURES = `PacketSize=${PACKET_BYTES.toString(16)};QStartNoAckMode+;qXfer:features:read+;vContSupported+`;
-const THREAD = '1';
 const WORD_DIGITS = 8;
 
 const NUMBER = '0*([\\da-fA-F]{1,8})';
@@ -42,6 +41,9 @@ const RANGE = `${NUMBER},${NUMBER}`;
 const DATA = '((?:[\\da-fA-F]{2})*)';
 const SIGNAL = '[\\da-fA-F]{2}';
 const ANYTHING = '.*';
+/** Cores are threads 1 and 2. -1 stands for all, and 0 for any. */
+const THREAD = '-1|[\\da-fA-F]+';
+const ACTIONS = `((?:;(?:[cs]|[CS]${SIGNAL})(?::(?:${THREAD}))?)+)`;
 
 const toNumber = (digits: string): number => parseInt(digits, 16);
 
@@ -53,6 +55,8 @@ export class Session {
   /** GDB has let the board go on, and waits to hear that it has stopped. */
   private awaitsStop = false;
   private isOver = false;
+  /** The core that `s` steps, if not the selected one. */
+  private coreToStep?: number;
 
   /** Of prefixes that begin alike, the longer comes first. A signal that GDB passes on means nothing to a board. */
   private readonly commands: Command[] = [
@@ -71,7 +75,7 @@ export class Session {
     ['C', `${SIGNAL}(?:;${NUMBER})?`, (address) => this.goOn('resume', address)],
     ['S', `${SIGNAL}(?:;${NUMBER})?`, (address) => this.goOn('step', address)],
     ['vCont?', '', () => 'vCont;c;C;s;S'],
-    ['vCont', `;(?:(c|C${SIGNAL})|s|S${SIGNAL})(?:[:;].*)?`, (continues) => this.goOn(continues ? 'resume' : 'step')],
+    ['vCont', ACTIONS, (actions) => this.act(actions)],
     ['D', '(?:;.*)?', () => this.leave(OK)],
     ['k', '', () => this.kill()],
     ['vKill', ANYTHING, () => this.kill(OK)],
@@ -81,10 +85,11 @@ export class Session {
     ['qXfer:features:read:', `target\\.xml:${RANGE}`, (offset, length) => this.readDescription(offset, length)],
     // The board was there before GDB, so quitting detaches and does not kill.
     ['qAttached', ANYTHING, () => '1'],
-    ['qfThreadInfo', '', () => `m${THREAD}`],
+    ['qfThreadInfo', '', () => `m${this.target.cpus.map(({ number }) => number + 1).join()}`],
     ['qsThreadInfo', '', () => 'l'],
-    ['H', ANYTHING, () => OK],
-    ['T', ANYTHING, () => OK],
+    ['qThreadExtraInfo,', `(${THREAD})`, (thread) => this.describeThread(thread)],
+    ['H', `([cg])(${THREAD})`, (purpose, thread) => this.selectThread(purpose, thread)],
+    ['T', `(${THREAD})`, (thread) => (this.coreOf(thread) === undefined ? ERROR.refused : OK)],
   ];
 
   constructor(
@@ -112,7 +117,8 @@ export class Session {
     if (!this.awaitsStop) return;
     if (text !== undefined) this.tell(text);
     this.awaitsStop = false;
-    this.reply(`T${hexByte(signal)}${watch ? `${watch.name}:${watch.address.toString(16)};` : ''}thread:${THREAD};`);
+    const hit = watch ? `${watch.name}:${watch.address.toString(16)};` : '';
+    this.reply(`T${hexByte(signal)}${hit}thread:${this.target.selected + 1};`);
   }
 
   /** Prints on GDB's console. It listens only while it waits. */
@@ -164,11 +170,32 @@ export class Session {
     return OK;
   }
 
+  // Threads.
+
+  private coreOf(thread = '-1'): number | undefined {
+    const core = toNumber(thread) - 1;
+    if (core >= this.target.cpus.length) throw new Refusal();
+    return core < 0 ? undefined : core;
+  }
+
+  private selectThread(purpose: string, thread: string): Reply {
+    const core = this.coreOf(thread);
+    if (purpose === 'c') this.coreToStep = core;
+    else this.target.selected = core ?? this.target.selected;
+    return OK;
+  }
+
+  private describeThread(thread: string): Reply {
+    const { number, activity, canRun } = this.target.cpus[this.coreOf(thread) ?? this.target.selected];
+    return toHex(toBytes(`core ${number}, ${activity === 'running' && !canRun ? 'waiting' : activity}`));
+  }
+
   // Running and stopping.
 
   private reportState(): Reply {
     this.awaitsStop = false;
     this.target.halt({ signal: Signal.interrupt });
+    this.target.selected = this.target.stop!.core;
     this.awaitsStop = true;
     this.onStop({ signal: this.target.stop!.signal });
     return undefined;
@@ -177,7 +204,22 @@ export class Session {
   private goOn(how: 'resume' | 'step', address?: string): Reply {
     if (address !== undefined) this.target.jump(toNumber(address));
     this.awaitsStop = true;
-    this.target[how]();
+    if (how === 'step') this.target.step(this.coreToStep ?? this.target.selected);
+    else this.target.resume();
+    return undefined;
+  }
+
+  /** `vCont`. Each core obeys the first action that applies to it. */
+  private act(list: string): Reply {
+    const { target } = this;
+    const actions = list.slice(1).split(';').map((action) => ({ steps: /^s/i.test(action), core: this.coreOf(action.split(':')[1]) }));
+    const actionOf = (core: number): (typeof actions)[number] | undefined => actions.find((action) => (action.core ?? core) === core);
+    const resumed = target.cpus.map(({ number }) => number).filter(actionOf);
+    const only = resumed.length === 1 ? resumed[0] : undefined;
+    const stepped = [target.selected, ...resumed].find((core) => actionOf(core)?.steps);
+    this.awaitsStop = true;
+    if (stepped === undefined) target.resume(only);
+    else target.step(stepped, only);
     return undefined;
   }
 

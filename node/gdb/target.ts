@@ -1,4 +1,4 @@
-// Stops a board's core and lets it go on, in such a way that the run is the same as without a debugger.
+// Stops a board's cores and lets them go on, in such a way that the run is the same as without a debugger.
 import { NEVER, type Ticks } from '../../sim/time.js';
 import type { Processor } from '../board.js';
 import type { Cpu } from '../cpu/cpu.js';
@@ -28,28 +28,36 @@ enum Passed {
 }
 
 interface Place {
+  readonly cpu: Cpu;
   readonly pc: number;
   readonly msr: number;
 }
 
 export class Target implements Driver {
   /** Present while the board is stopped. */
-  stop?: Stop;
-  /** Of a board that is off, this is the core as it was left. */
+  stop?: Stop & { readonly core: number };
+  /** The number of the core that the debugger looks at. A stop selects the one that caused it. */
+  selected = 0;
+  /** Of a board that is off, these are the cores as they were left. */
   processor?: Processor;
   isPowered = false;
   /** The debugger has written a register or memory. */
   wasChanged = false;
   stopsAtCrash = false;
-  private isStepping = false;
-  private passed = Passed.nothing;
-  private readonly points = new Map<string, Watch>();
+  /** The number of the core that is taking a step. */
+  private stepping?: number;
+  /** The one core that the debugger let go on. The other takes its turns all the same, but passes every point. */
+  private only?: number;
+  /** By core. */
+  private passed: Passed[] = [];
+  /** Each has a watch for each core. */
+  private readonly points = new Map<string, Watch[]>();
   /** The exception that the core took in this run, and where it was then. */
   private taken?: Place & { readonly exception: Exception };
   /** A crash is shown at the instruction that caused it. This is the vector, at which the core really is. */
   private hiddenVector?: Place;
-  /** Whatever follows from the first crash is not reported. */
-  private isCrashed = false;
+  /** Whatever follows from a core's first crash is not reported. */
+  private readonly crashed = new Set<Cpu>();
 
   constructor(
     /** No instruction begins at or after this time until the board has stopped once. */
@@ -58,24 +66,31 @@ export class Target implements Driver {
   ) {}
 
   get cpu(): Cpu {
-    return this.processor!.cpu;
+    return this.cpus[this.selected];
+  }
+
+  get cpus(): readonly Cpu[] {
+    return this.processor!.cpus;
   }
 
   powerOn(processor: Processor): void {
     this.processor = processor;
     this.isPowered = true;
-    this.passed = Passed.nothing;
-    this.isCrashed = false;
+    this.passed = processor.cpus.map(() => Passed.nothing);
+    this.crashed.clear();
     processor.slices.driver = this;
-    processor.cpu.exceptions.listener = (exception) => this.onException(exception);
-    for (const watch of this.points.values()) this.cpu.memory.addWatch(watch);
-    if (this.isStepping) this.halt({ signal: Signal.trap });
+    for (const cpu of processor.cpus) {
+      cpu.exceptions.listener = (exception) => this.onException(cpu, exception);
+      for (const watches of this.points.values()) cpu.memory.addWatch(watches[cpu.number]);
+    }
+    if (this.stepping !== undefined) this.halt({ signal: Signal.trap });
   }
 
-  halt(stop: Stop): void {
+  halt(stop: Stop, core = this.stepping ?? this.only ?? this.selected): void {
     if (this.stop) return;
-    this.stop = stop;
-    this.isStepping = false;
+    this.stop = { ...stop, core };
+    this.selected = core;
+    this.stepping = this.only = undefined;
     this.stopAt = NEVER;
     this.onStop(stop);
   }
@@ -85,20 +100,22 @@ export class Target implements Driver {
     if (this.stopAt !== NEVER) this.halt({ signal: Signal.trap });
   }
 
-  resume(): void {
+  resume(only?: number): void {
     this.stop = undefined;
+    this.only = only;
     if (this.hiddenVector) this.moveTo(this.hiddenVector);
     this.hiddenVector = undefined;
   }
 
   /** One instruction, or the entry to an interrupt handler. A core that dozes or is stalled takes its time. */
-  step(): void {
-    const { cpu, hiddenVector } = this;
-    this.resume();
+  step(core: number, only?: number): void {
+    const cpu = this.cpus[core];
+    const wasHidden = this.hiddenVector?.cpu === cpu;
+    this.resume(only);
     const staysForEver = this.isPowered && !cpu.canRun && ['spinning', 'halted'].includes(cpu.activity);
-    if (hiddenVector || staysForEver) return this.halt({ signal: Signal.trap });
-    this.isStepping = true;
-    this.passed = Math.max(this.passed, Passed.breakpoints);
+    if (wasHidden || staysForEver) return this.halt({ signal: Signal.trap }, core);
+    this.stepping = core;
+    this.passed[core] = Math.max(this.passed[core], Passed.breakpoints);
   }
 
   insertPoint(kind: number, start: number, length: number): void {
@@ -106,13 +123,16 @@ export class Target implements Driver {
     if (this.points.has(key)) return;
     if (this.points.size === MOST_POINTS) throw new Refusal();
     const { accesses, name } = POINT_KINDS[kind];
-    const onHit = (address: number): Fault | undefined =>
-      name === undefined
-        ? this.onHit(Passed.breakpoints)
-        : this.onHit(Passed.watchpoints, { name, address: Math.max(address, start) });
-    const watch = { start, end: start + length, accesses, onHit };
-    this.points.set(key, watch);
-    this.cpu.memory.addWatch(watch);
+    const watches = this.cpus.map(({ number, memory }) => {
+      const onHit = (address: number): Fault | undefined =>
+        name === undefined
+          ? this.onHit(number, Passed.breakpoints)
+          : this.onHit(number, Passed.watchpoints, { name, address: Math.max(address, start) });
+      const watch = { start, end: start + length, accesses, onHit };
+      memory.addWatch(watch);
+      return watch;
+    });
+    this.points.set(key, watches);
   }
 
   removePoint(kind: number, start: number, length: number): void {
@@ -122,7 +142,8 @@ export class Target implements Driver {
   /** The debugger has gone. */
   abandon(): void {
     for (const key of this.points.keys()) this.forgetPoint(key);
-    this.isStepping = this.stopsAtCrash = false;
+    this.stepping = this.only = undefined;
+    this.stopsAtCrash = false;
   }
 
   /** Lets `write` alter the state of a stopped board. */
@@ -145,67 +166,64 @@ export class Target implements Driver {
       cpu.activity = 'running';
       cpu.pc = address;
     });
-    this.passed = Passed.nothing;
-    this.hiddenVector = undefined;
-    this.isCrashed = false;
+    this.passed[this.selected] = Passed.nothing;
+    if (this.hiddenVector?.cpu === this.cpu) this.hiddenVector = undefined;
+    this.crashed.delete(this.cpu);
   }
 
-  run(end: number): boolean {
-    const { cpu } = this;
+  run(end: number, cpu: Cpu): boolean {
     const stopCycle = cpu.clock.cycleAt(this.stopAt);
     if (cpu.clock.cycles >= stopCycle) this.reachStopTime();
-    const goesOn = this.stop !== undefined || this.runTowards(Math.min(end, stopCycle));
+    const goesOn = this.stop !== undefined || this.runTowards(Math.min(end, stopCycle), cpu);
     cpu.suspended = this.stop !== undefined;
     return goesOn;
   }
 
-  private runTowards(end: number): boolean {
-    const { cpu } = this;
+  private runTowards(end: number, cpu: Cpu): boolean {
     const { instructions } = cpu.options;
     const before = instructions.value;
-    const goesOn = cpu.run(this.passed === Passed.nothing ? end : cpu.clock.cycles + 1);
+    const goesOn = cpu.run(this.passed[cpu.number] === Passed.nothing ? end : cpu.clock.cycles + 1);
     const { taken } = this;
     this.taken = undefined;
     if (this.stop || (!taken && instructions.value === before)) return goesOn;
-    this.passed = Passed.nothing;
+    this.passed[cpu.number] = Passed.nothing;
     if (taken) this.checkForCrash(taken.exception, taken);
-    if (this.isStepping) this.halt({ signal: Signal.trap });
+    if (this.stepping === cpu.number) this.halt({ signal: Signal.trap });
     return goesOn;
   }
 
-  private onException(exception: Exception): void {
+  private onException(cpu: Cpu, exception: Exception): void {
     // While the board is stopped, only the debugger's write to a special register can have caused it.
     if (this.stop) throw new Refusal();
-    this.taken = { exception, pc: this.cpu.pc, msr: this.cpu.msr };
+    this.taken = { exception, cpu, pc: cpu.pc, msr: cpu.msr };
   }
 
   private checkForCrash(exception: Exception, origin: Place): void {
-    const { cpu } = this;
-    const crash = this.stopsAtCrash && !this.isCrashed && crashAfter(cpu, exception);
+    const { cpu } = origin;
+    const crash = this.stopsAtCrash && !this.crashed.has(cpu) && crashAfter(cpu, exception);
     if (!crash) return;
-    this.isCrashed = true;
-    this.hiddenVector = { pc: cpu.pc, msr: cpu.msr };
+    this.crashed.add(cpu);
+    this.hiddenVector = { cpu, pc: cpu.pc, msr: cpu.msr };
     this.moveTo(origin);
-    this.halt(crash);
+    this.halt(crash, cpu.number);
   }
 
-  private onHit(stage: Passed, watch?: Stop['watch']): Fault | undefined {
-    if (this.passed >= stage) return undefined;
+  private onHit(core: number, stage: Passed, watch?: Stop['watch']): Fault | undefined {
+    if (this.passed[core] >= stage || core !== (this.only ?? core)) return undefined;
     return () => {
-      this.passed = stage;
-      this.cpu.suspended = true;
-      this.halt({ signal: Signal.trap, watch });
+      this.passed[core] = stage;
+      this.cpus[core].suspended = true;
+      this.halt({ signal: Signal.trap, watch }, core);
     };
   }
 
-  private moveTo({ pc, msr }: Place): void {
-    this.cpu.setMsr(msr);
-    this.cpu.pc = pc;
+  private moveTo({ cpu, pc, msr }: Place): void {
+    cpu.setMsr(msr);
+    cpu.pc = pc;
   }
 
   private forgetPoint(key: string): void {
-    const watch = this.points.get(key);
-    if (watch) this.cpu.memory.removeWatch(watch);
+    this.points.get(key)?.forEach((watch, core) => this.cpus[core].memory.removeWatch(watch));
     this.points.delete(key);
   }
 }

@@ -169,7 +169,7 @@ test.for([
 /** Serves one stopped core that has no board. */
 async function serveCore(cpu) {
   const target = new Target(NEVER, () => {});
-  target.powerOn({ cpu, slices: {} });
+  target.powerOn({ cpu, cpus: [cpu], slices: {} });
   target.halt({ signal: Signal.trap });
   const server = createServer({ noDelay: true }, (socket) => {
     const line = { send: (text) => socket.write(toBytes(text)), detach: () => socket.end(), endRun() {} };
