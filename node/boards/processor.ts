@@ -9,6 +9,7 @@ import { Cpu } from '../cpu/cpu.js';
 import type { CoreDescription } from '../cpu/description.js';
 import { type Host, serveSystemCall } from '../cpu/semihosting.js';
 import { Slices } from '../cpu/slices.js';
+import { StaleTranslations } from '../cpu/stale-translations.js';
 import { Turns } from '../cpu/turns.js';
 import { parseImage } from '../image/image.js';
 import { parseRom } from '../image/rom.js';
@@ -52,6 +53,7 @@ export function buildProcessor(
     write: (_fd, bytes) => context.writeConsole(bytes),
     exit(code) {
       for (const each of cpus) each.switchOff();
+      for (const each of cpus) each.stale?.reportUntil(Infinity);
       context.exit(code);
     },
   };
@@ -70,6 +72,7 @@ export function buildProcessor(
     });
   const cpus = Array.from({ length: cores }, (_, number) => buildCore(number));
   const [cpu] = cpus;
+  if (config.caches) for (const each of cpus) each.stale = new StaleTranslations(each, clock);
   const turns = cores > 1 ? pair(context, cpu, cpus[1]) : undefined;
   if (config.modelsCaches)
     addCaches(

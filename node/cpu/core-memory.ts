@@ -300,6 +300,7 @@ export class CoreMemory {
     this.cpu.registers[Slot.verdict] = Verdict.done;
     const translation = this.cpu.mmu.translate(address, access);
     if (typeof translation === 'function') return void this.abandon(translation);
+    this.cpu.stale?.noteAccess(address, translation.physical, access);
     if (translation.refusesVectors && bytes > DOUBLEWORD) return void this.abandonAsMisaligned(address);
     if (this.watches.size === 0) return this.routed(translation, access);
     for (const watch of this.watchesOf(access)) {

@@ -16,6 +16,7 @@ import { type Mmu, NO_MMU } from './mmu.js';
 import { Reservation } from './reservation.js';
 import { moveFromSpr, moveToSpr, resetSprs } from './special-registers.js';
 import { Spins } from './spin.js';
+import type { StaleTranslations } from './stale-translations.js';
 import { Exit, MSR, Slot, SPR, STATE_WORDS, XER } from './state.js';
 import { TimeBase } from './timebase.js';
 
@@ -124,6 +125,8 @@ export class Cpu {
   suspended = false;
   /** The board's other core. */
   peer?: Cpu;
+  /** Only with modelled caches. */
+  stale?: StaleTranslations;
   chip = BARE_CHIP;
   pacer = FREE_RUNNING;
   activity: Activity = 'running';

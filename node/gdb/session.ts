@@ -212,8 +212,12 @@ export class Session {
   /** `vCont`. Each core obeys the first action that applies to it. */
   private act(list: string): Reply {
     const { target } = this;
-    const actions = list.slice(1).split(';').map((action) => ({ steps: /^s/i.test(action), core: this.coreOf(action.split(':')[1]) }));
-    const actionOf = (core: number): (typeof actions)[number] | undefined => actions.find((action) => (action.core ?? core) === core);
+    const actions = list
+      .slice(1)
+      .split(';')
+      .map((action) => ({ steps: /^s/i.test(action), core: this.coreOf(action.split(':')[1]) }));
+    const actionOf = (core: number): (typeof actions)[number] | undefined =>
+      actions.find((action) => (action.core ?? core) === core);
     const resumed = target.cpus.map(({ number }) => number).filter(actionOf);
     const only = resumed.length === 1 ? resumed[0] : undefined;
     const stepped = [target.selected, ...resumed].find((core) => actionOf(core)?.steps);

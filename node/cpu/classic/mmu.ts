@@ -3,6 +3,7 @@ import { field } from '../../../sim/registers.js';
 import type { Cpu } from '../cpu.js';
 import { decode } from '../instructions/decode.js';
 import { Access, type Fault, type Mmu, PAGE_BYTES, type Translation, WIM } from '../mmu.js';
+import type { Change } from '../stale-translations.js';
 import { MSR, Slot } from '../state.js';
 import { BAT_VALID, findBlock } from './blocks.js';
 import { CAUSE, isStore, storageFault } from './faults.js';
@@ -42,6 +43,8 @@ const RIGHTS = {
 };
 const API_SHIFT = 22;
 const WIM_BITS = WIM.writeThrough | WIM.inhibited | WIM.coherent;
+/** Of a PTE's lower word. */
+const PHYSICAL_PAGE = 0xfffffe04;
 
 export class ClassicMmu implements Mmu {
   /** Each hears of another core's `tlbie`, before this one obeys it. */
@@ -98,6 +101,7 @@ export class ClassicMmu implements Mmu {
 
   invalidate(address: number): void {
     this.invalidateSet(address);
+    this.cpu.stale?.noteTlbie(address);
     if (!this.spec.broadcasts?.(this.cpu)) return;
     for (const other of this.snoopers) {
       for (const listener of other.snoopListeners) listener(address);
@@ -109,7 +113,7 @@ export class ClassicMmu implements Mmu {
     const { address, way, upper, lower } = this.spec.reload!.loading(this.cpu, side, rb);
     const page = (address & ~(PTE_UPPER.API << API_SHIFT)) | ((upper & PTE_UPPER.API) << API_SHIFT);
     const vsid = upper & PTE_UPPER.V ? (upper >>> PTE_UPPER.vsidShift) & SR.VSID : NO_VSID;
-    this.tlbs[side].load(page, way, vsid, lower);
+    this.noteOrigin(this.tlbs[side].load(page, way, vsid, lower));
     // The other way may have the same page.
     this.cpu.memory.forgetPage(page >>> 0);
   }
@@ -128,6 +132,39 @@ export class ClassicMmu implements Mmu {
   private invalidateSet(address: number): void {
     this.tlbs.instruction.invalidateSet(address);
     this.tlbs.data.invalidateSet(address);
+    this.cpu.stale?.noteInvalidation((other) => this.tlbs.data.sharesSet(address, other));
+  }
+
+  /** Software that reloads the TLBs need not keep a page table, nor load what that says. */
+  private noteOrigin(entry: TlbEntry): void {
+    const { stale } = this.cpu;
+    if (!stale) return;
+    const place = entry.vsid === NO_VSID ? undefined : this.newestPteOf(entry);
+    const isFaithful = place !== undefined && differenceOf(stale.wordAt(place), entry) === 0;
+    entry.origin = isFaithful ? { ...stale.originAt(place), upper: stale.wordAt(place - 4) } : undefined;
+  }
+
+  /** Where its lower word is now. */
+  private newestPteOf({ vsid, pageIndex }: TlbEntry): number | undefined {
+    const { cpu } = this;
+    const search = searchFor(cpu, vsid, pageIndex * PAGE_BYTES, (this.hid0 & HID0.XAEN) !== 0);
+    const place = findPte(cpu, search, (pte) => cpu.stale!.wordAt(pte));
+    return place !== undefined && cpu.ram.holds(place, 4) ? place : undefined;
+  }
+
+  /** What has happened to an entry's PTE, if it makes a difference to this access. */
+  private changeOf(entry: TlbEntry, address: number, access: Access): Change | undefined {
+    const [stale, origin] = [this.cpu.stale!, entry.origin!];
+    const place = stale.wordAt(origin.place - 4) === origin.upper ? origin.place : this.newestPteOf(entry);
+    if (place === undefined) return 'has been removed';
+    const lower = stale.wordAt(place);
+    const difference = differenceOf(lower, entry);
+    if (difference === 0) return undefined;
+    const [wasAllowed, isAllowed] = [entry.lower, lower].map((word) => !this.pageRefusal(address, access, word));
+    if (!wasAllowed) return isAllowed ? 'has been changed' : undefined;
+    if (!isAllowed) return 'forbids the access';
+    if (difference & PHYSICAL_PAGE) return 'maps another page';
+    return difference & ~PTE.PP ? 'has been changed' : undefined;
   }
 
   private isOnFor(access: Access): boolean {
@@ -146,9 +183,10 @@ export class ClassicMmu implements Mmu {
     const entry = this.tlbFor(access).find(segment & SR.VSID, address);
     if (!entry) return this.miss(address, access);
     const refusal = this.pageRefusal(address, access, entry.lower);
-    if (refusal) return refusal;
-    if (isStore(access) && !(entry.lower & PTE.C)) return this.miss(address, access, entry);
-    return this.answer(address, access, entry.lower, PAGE_BYTES - 1);
+    if (!refusal && isStore(access) && !(entry.lower & PTE.C)) return this.miss(address, access, entry);
+    const change = entry.origin && this.changeOf(entry, address, access);
+    if (change) this.cpu.stale!.noteUse(address, access, entry.origin!, change);
+    return refusal ?? this.answer(address, access, entry.lower, PAGE_BYTES - 1);
   }
 
   /** The first store to a page goes back to the table too, though the TLB has an `unchanged` entry. */
@@ -170,7 +208,7 @@ export class ClassicMmu implements Mmu {
     const refusal = this.pageRefusal(address, access, found);
     const lower = (found | PTE.R | (isStore(access) && !refusal ? PTE.C : 0)) >>> 0;
     if (lower !== found) checked.writeWord(place, lower);
-    tlb.load(address, way, this.segments.of(address) & SR.VSID, lower);
+    this.noteOrigin(tlb.load(address, way, this.segments.of(address) & SR.VSID, lower));
     return refusal ?? this.answer(address, access, lower, PAGE_BYTES - 1);
   }
 
@@ -243,6 +281,11 @@ export class ClassicMmu implements Mmu {
     const top = this.hid0 & HID0.XAEN ? 2 * field(lower, 20, 22) + field(lower, 29, 29) : 0;
     return top * 2 ** 32 + (((lower & ~offsetMask) | (address & offsetMask)) >>> 0);
   }
+}
+
+/** Software may clear R and C without a `tlbie`, and the other core may set them. */
+function differenceOf(lower: number, entry: TlbEntry): number {
+  return (lower ^ entry.lower) & ~(PTE.R | PTE.C);
 }
 
 function reserves(access: Access): boolean {

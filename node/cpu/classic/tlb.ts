@@ -2,6 +2,7 @@
 import { field } from '../../../sim/registers.js';
 import type { CoreMemory } from '../core-memory.js';
 import { PAGE_BYTES } from '../mmu.js';
+import type { Origin } from '../stale-translations.js';
 
 export interface TlbEntry {
   /** NO_VSID if the entry is invalid. */
@@ -10,6 +11,8 @@ export interface TlbEntry {
   /** The PTE's lower word. */
   lower: number;
   readonly way: number;
+  /** While stale entries are looked for, if the page table had this one. */
+  origin?: Origin & { readonly upper: number };
 }
 
 export const NO_VSID = -1;
@@ -65,6 +68,10 @@ export class Tlb {
   invalidateSet(address: number): void {
     for (let way = 0; way < WAYS; way++) this.drop(this.entryAt(address, way));
     this.lastLoaded[this.setOf(address)] = 1;
+  }
+
+  sharesSet(a: number, b: number): boolean {
+    return this.setOf(a) === this.setOf(b);
   }
 
   private drop(entry: TlbEntry): void {

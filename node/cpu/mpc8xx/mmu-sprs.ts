@@ -1,11 +1,11 @@
 // What moves to and from the 8xx MMU's registers do: sections 8.7 and 8.8 of the MPC850 manual.
-import { field } from '../../../sim/registers.js';
 import type { Cpu } from '../cpu.js';
 import type { SprSpec } from '../description.js';
 import { type Entry, groupBits } from './entry.js';
 import { CTR, CTR_INDEX_SHIFT, EPN, M_CASID, M_TW, M_TWB, MD, MI, type TlbRegisters, TWC } from './mmu-registers.js';
 import type { Mmu8xx } from './mmu.js';
 import { type ReadBack, readDataEntry, readInstructionEntry } from './read-back.js';
+import { levelOnePointer, levelTwoPointer } from './table-walk.js';
 import type { Tlb } from './tlb.js';
 
 /** How the registers of one TLB differ from those of the other. */
@@ -42,19 +42,6 @@ const DATA_SIDE: Side = {
 };
 
 const mmuOf = (cpu: Cpu): Mmu8xx => cpu.mmu as Mmu8xx;
-
-/** Without MD_CTR[TWAM] the table has 4096 descriptors, and its index takes two bits of the base. */
-function levelOnePointer(cpu: Cpu): number {
-  const last = cpu.spr(MD.CTR) & CTR.TWAM ? 9 : 11;
-  return (cpu.spr(M_TWB) & -(8 << last)) | (4 * field(cpu.spr(MD.EPN), 0, last));
-}
-
-/** A page of 512 KiB or 8 MiB has a single descriptor. */
-function levelTwoPointer(cpu: Cpu): number {
-  const walk = cpu.spr(MD.TWC);
-  const first = cpu.spr(MD.CTR) & CTR.TWAM ? 10 : 12;
-  return (walk & TWC.L2TB) | (walk & TWC.LARGE ? 0 : 4 * field(cpu.spr(MD.EPN), first, first + 9));
-}
 
 /** Returns the bits that changed. */
 function update(cpu: Cpu, number: number, value: number): number {

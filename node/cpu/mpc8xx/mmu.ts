@@ -40,11 +40,17 @@ export class Mmu8xx implements Mmu {
   invalidate(address: number): void {
     this.instructions.invalidateAddress(address);
     this.data.invalidateAddress(address);
+    this.noteInvalidation();
   }
 
   invalidateAll(): void {
     this.instructions.invalidateUnlocked();
     this.data.invalidateUnlocked();
+    this.noteInvalidation();
+  }
+
+  private noteInvalidation(): void {
+    this.cpu.stale?.noteInvalidation((address) => !this.instructions.find(address) && !this.data.find(address));
   }
 
   private translateFetch(address: number): Translation | Fault {
@@ -55,7 +61,9 @@ export class Mmu8xx implements Mmu {
     const error = (cause: number) => (): void => cpu.raise('instruction TLB error', cause, address);
     if (!entry.valid) return error(CAUSE.invalid);
     if (entry.guarded) return error(CAUSE.guarded);
-    return tlb.rightAt(entry, address) === Right.none ? error(CAUSE.protection) : tlb.serve(entry, address);
+    return tlb.rightAt(entry, address) === Right.none
+      ? error(CAUSE.protection)
+      : tlb.serve(entry, address, Access.fetch);
   }
 
   private translateData(address: number, access: Access): Translation | Fault {
@@ -72,7 +80,7 @@ export class Mmu8xx implements Mmu {
     if (!entry.valid || !isAllowed) return () => this.raiseDataError(entry, address, writes);
     return zeroes && (entry.cacheInhibited || entry.writeThrough || !isDataCacheEnabled(cpu))
       ? this.cannotZero(address)
-      : tlb.serve(entry, address);
+      : tlb.serve(entry, address, access);
   }
 
   private miss(tlb: Tlb, address: number): Fault {

@@ -1,6 +1,7 @@
 // The instruction or the data TLB of the 8xx: sections 8.3.3, 8.4 and 8.10 of the MPC850 manual.
 import type { Cpu } from '../cpu.js';
-import { alignDown, PAGE_BYTES, type Translation, WIM } from '../mmu.js';
+import { type Access, alignDown, PAGE_BYTES, type Translation, WIM } from '../mmu.js';
+import { Descriptor } from './descriptor.js';
 import {
   ALL_SUBPAGES,
   covers,
@@ -28,6 +29,8 @@ export class Tlb {
   private readonly entries: Entry[];
   /** For each entry, the 4 KiB pages whose translations the engine may remember. A large page has few of its own. */
   private readonly served: Set<number>[];
+  /** For each entry, while stale ones are looked for. */
+  private readonly descriptors: (Descriptor | undefined)[] = [];
 
   constructor(
     private readonly cpu: Cpu,
@@ -69,8 +72,10 @@ export class Tlb {
   }
 
   /** A translation for the engine to remember. */
-  serve(entry: Entry, address: number): Translation {
-    this.served[this.entries.indexOf(entry)].add(alignDown(address, PAGE_BYTES));
+  serve(entry: Entry, address: number, access: Access): Translation {
+    const place = this.entries.indexOf(entry);
+    this.served[place].add(alignDown(address, PAGE_BYTES));
+    this.descriptors[place]?.check(address, access);
     const isWhole = entry.isUniform && (entry.flags === ALL_SUBPAGES || this.control & CTR.PPCS);
     const wim = (entry.writeThrough ? WIM.writeThrough : 0) | (entry.cacheInhibited ? WIM.inhibited : 0);
     return { physical: entry.physical + address - entry.start, bytes: isWhole ? PAGE_BYTES : SUBPAGE_BYTES, wim };
@@ -90,6 +95,7 @@ export class Tlb {
     const entry = entryFrom(this.control, cpu.spr(registers.EPN), cpu.spr(registers.TWC), cpu.spr(registers.RPN));
     this.invalidateWhere((old, place) => place === index || overlap(old, entry));
     this.entries[index] = entry;
+    if (cpu.stale) this.descriptors[index] = Descriptor.behind(entry, cpu, this);
     this.index = (index + replaceable - 1) % replaceable;
   }
 

@@ -38,3 +38,30 @@ export function runCores(programs, { duration = MILLISECOND, ...config } = {}) {
   const words = Array.from({ length: bytes.length / 4 }, (_, index) => bytes.readUInt32BE(4 * index));
   return { ...status, words, nextTime };
 }
+
+/** Pages from PAGE on have their PTEs first in their groups of a table at 0x10000. Each frame holds its own address. */
+export const [PAGE, OLD, NEW] = [0x10000000, 0x40000, 0x50000];
+export const pteOf = (page = 0) => 0x10000 + 64 * (0x100 ^ page);
+/** V and the VSID, 0x100 */
+export const PTE_UPPER = 0x80008000;
+/** R, C, M and read/write */
+export const PTE_BITS = 0x192;
+
+export const store = (address, value) => `set r9, ${address}; set r10, ${value}; stw r10, 0(r9)`;
+export const map = (frame, page = 0, bits = PTE_BITS) =>
+  `${store(frame, frame)}; ${store(pteOf(page) + 4, frame | bits)}; ${store(pteOf(page), PTE_UPPER)}; sync`;
+export const tlbie = (page = 0) => `set r9, ${PAGE + 0x1000 * page}; tlbie r9; sync; tlbsync; sync`;
+export const read = (register, page = 0) => `set r9, ${PAGE + 0x1000 * page}; lwz ${register}, 0(r9)`;
+
+const setSpr = (number, value) => `set r9, ${value}; mtspr ${number}, r9`;
+/** Blocks map the first and the last 256 MiB to themselves. */
+export const TRANSLATE = `${setSpr(25, 0x10000)}; li r9, 0x100; mtsr 1, r9
+  ${setSpr(529, 0x12)}; ${setSpr(528, 0x1fff)}; ${setSpr(537, 0x12)}; ${setSpr(536, 0x1fff)}
+  ${setSpr(539, 0xf000002a)}; ${setSpr(538, 0xf0001fff)}; mfmsr r9; ori r9, r9, 0x30; mtmsr r9; isync`;
+
+const reload = (miss, load) => `mfspr r2, 978; lwz r1, 4(r2); mtspr 982, r1; mfspr r0, ${miss}; ${load} r0; rfi`;
+export const MISS_HANDLERS_603 = {
+  0x1000: reload(980, 'tlbli'),
+  0x1100: reload(976, 'tlbld'),
+  0x1200: reload(976, 'tlbld'),
+};
