@@ -72,7 +72,7 @@ export function buildProcessor(
     });
   const cpus = Array.from({ length: cores }, (_, number) => buildCore(number));
   const [cpu] = cpus;
-  if (config.caches) for (const each of cpus) each.stale = new StaleTranslations(each, clock);
+  if (config.modelsCaches) for (const each of cpus) each.stale = new StaleTranslations(each, clock);
   const turns = cores > 1 ? pair(context, cpu, cpus[1]) : undefined;
   if (config.modelsCaches)
     addCaches(

@@ -58,7 +58,7 @@ export class StaleTranslations {
 
   /** A word of RAM as the newest store left it. */
   wordAt(place: number): number {
-    return this.cpu.ram.read(place, 4);
+    return this.cpu.memory.inspect(place, 4);
   }
 
   originAt(place: number): Origin {
@@ -93,6 +93,8 @@ export class StaleTranslations {
   noteUse(address: number, access: Access, origin: Origin, change: Change): void {
     const page = pageOf(address);
     if (access > Access.store || this.reported.has(page) || this.reported.size >= MOST_WARNINGS) return;
+    // Only these fetches are sure to come here. Within a line, that depends on where the engine happens to pause.
+    if (access === Access.fetch && page === this.codePage && address % this.cpu.core.cacheLineBytes !== 0) return;
     const isCertain = this.isPastWindow(page, access, origin, change);
     if (!isCertain && this.suspicions.has(page)) return;
     const { cpu } = this;

@@ -32,7 +32,7 @@ const putCode = (frame) => `${store(frame + 8, BLR)}; dcbst 0, r9; sync; icbi 0,
 function warningsOf(cpu, programs, config = {}) {
   const { warnings, exitCode } = runCores(
     { both: TRANSLATE, vectors: MISS_HANDLERS_603, ...programs },
-    { cpu, caches: true, ...config },
+    { cpu, modelsCaches: true, ...config },
   );
   expect(exitCode).toBe(programs.first.includes(exit(0)) ? 0 : undefined);
   return warnings;
@@ -86,7 +86,7 @@ describe.each(['603e', '604e'])('one %s', (cpu) => {
   });
 
   test('is not warned without modelled caches', () => {
-    expect(alone(`${map(NEW)}; ${read('r20')}`, { caches: undefined })).toEqual([]);
+    expect(alone(`${map(NEW)}; ${read('r20')}`, { modelsCaches: undefined })).toEqual([]);
   });
 });
 
@@ -131,7 +131,7 @@ describe('the MPC850', () => {
     { code: `${descriptor(0)}; ${translated(read('r20'))}; tlbia; ${descriptor(NEW | BITS)}`, seen: NEW, warnings: [] },
   ])('compares its entries with the table at M_TWB, case %#', ({ code, seen, warnings }) => {
     const first = `${begin}; ${code}; ${translated(read('r20'))}; ${print('r20')}; ${exit(0)}`;
-    expect(runCores({ first, vectors }, { board: 'mpc850', cores: 1, caches: true })).toMatchObject({
+    expect(runCores({ first, vectors }, { board: 'mpc850', cores: 1, modelsCaches: true })).toMatchObject({
       words: [seen],
       warnings,
     });

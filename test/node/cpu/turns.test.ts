@@ -1,25 +1,32 @@
 import { expect, test } from 'vitest';
-import { MICROSECOND, MILLISECOND, NEVER } from '../../../sim/time.js';
-import { awaits, DATA, DONE, exit, GO, print, READY, runCores, signal } from './two-cores.js';
+import { MICROSECOND, NEVER } from '../../../sim/time.js';
+import { rig } from './rig.js';
+import {
+  awaits,
+  count,
+  DATA,
+  DONE,
+  exit,
+  GO,
+  INCREMENT,
+  map,
+  OLD,
+  PAGE,
+  print,
+  READY,
+  runCores,
+  signal,
+  store,
+  TRANSLATE,
+} from './two-cores.js';
 
-const PLAIN = `lwz r6, 0(r5); addi r6, r6, 1; stw r6, 0(r5)`;
-const ATOMIC = `2: lwarx r6, 0, r5; addi r6, r6, 1; stwcx. r6, 0, r5; bne 2b`;
-
-function count(increment, config) {
-  const loop = `li r5, ${DATA}; li r6, 3000; mtctr r6; 1: ${increment}; bdnz 1b`;
-  const first = `${loop}; ${awaits(DONE)}; lwz r6, 0(r5); ${print('r6')}; ${exit(0)}`;
-  return runCores({ first, second: `${loop}; ${signal(DONE)}` }, { duration: 5 * MILLISECOND, ...config });
-}
-
-test('a shared counter loses updates, alike on both engines and otherwise with another seed', () => {
-  const [translated, interpreted, other] = [{}, { interprets: true }, { seed: 2 }].map((it) => count(PLAIN, it));
+test('a shared counter ends alike on both engines, and otherwise with another seed', () => {
+  const [translated, interpreted, other] = [{}, { interprets: true }, { seed: 2 }].map((config) =>
+    runCores(count(INCREMENT.plain, 3000), config),
+  );
   expect(translated.words[0]).toBeLessThan(6000);
   expect(interpreted).toEqual(translated);
   expect(other.words).not.toEqual(translated.words);
-});
-
-test('with lwarx and stwcx. it loses none', () => {
-  expect(count(ATOMIC).words).toEqual([6000]);
 });
 
 test('the second core has r4 = 1, PIR = 1, the same arguments and a stack of its own', () => {
@@ -46,6 +53,23 @@ test.each([
     li r6, 1; stwcx. r6, 0, r5; lwz r6, 0(r5); ${print('r6')}`;
   const { words } = runCores({ first, second: `${signal(READY)}; ${awaits(GO)}; ${code}; ${signal(DONE)}` });
   expect(words).toEqual([stores ? 1 : 0]);
+});
+
+test('a reservation keeps its place in RAM through a handler that runs untranslated', () => {
+  const first = `${map(OLD)}; set r5, ${PAGE}; lwarx r6, 0, r5; trap; stwcx. r6, 0, r5; mfcr r6; srwi r6, r6, 28; ${print('r6')}`;
+  const vectors = { 0x700: `${signal(GO)}; ${awaits(DONE)}; mfsrr0 r9; addi r9, r9, 4; mtsrr0 r9; rfi` };
+  const second = `${awaits(GO)}; ${store(OLD, 1)}; ${signal(DONE)}`;
+  expect(runCores({ both: TRANSLATE, first, second, vectors }, { cpu: '604e' }).words).toEqual([0]);
+});
+
+// MPC850 manual 7.6.6: its granule has 16 bytes.
+test.each([
+  { offset: 15, stores: 0 },
+  { offset: 16, stores: 1 },
+])('on one core, after DMA to byte $offset, stwcx. stores $stores', ({ offset, stores }) => {
+  const board = rig(`li r5, ${DATA}; lwarx r6, 0, r5; ${awaits(GO)}; li r6, 1; stwcx. r6, 0, r5`).run(MICROSECOND);
+  for (const address of [DATA + offset, GO]) board.slices.dma.writeBytes(address, Uint8Array.of(1));
+  expect(board.run().ram.read(DATA, 4)).toBe(stores);
 });
 
 test("a core's store reaches code that the other has translated", () => {

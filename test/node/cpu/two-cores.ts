@@ -65,3 +65,18 @@ export const MISS_HANDLERS_603 = {
   0x1100: reload(976, 'tlbld'),
   0x1200: reload(976, 'tlbld'),
 };
+
+/** Of the word at r5. */
+export const INCREMENT = {
+  plain: 'lwz r6, 0(r5); addi r6, r6, 1; stw r6, 0(r5)',
+  atomic: '2: lwarx r6, 0, r5; addi r6, r6, 1; stwcx. r6, 0, r5; bne 2b',
+};
+
+/** Each core counts so many times, and the first prints the total. */
+export function count(increment, times) {
+  const loop = `li r5, ${DATA}; li r6, ${times}; mtctr r6; 1: ${increment}; bdnz 1b`;
+  return {
+    first: `${loop}; ${awaits(DONE)}; lwz r6, 0(r5); ${print('r6')}; ${exit(0)}`,
+    second: `${loop}; ${signal(DONE)}`,
+  };
+}
