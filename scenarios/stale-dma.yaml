@@ -14,7 +14,7 @@ nodes:
 
 expect:
   - nodes.correct.console contains "the new message"
-  - nodes.correct.warnings.length == 0
+  - nodes.correct.warnings == 0
   - nodes.no-flush.console contains "the old message"
   - nodes.no-flush.warnings contains "DMA by the CPM"
   - nodes.no-invalidate.console contains "nothing arrived"

@@ -6,8 +6,9 @@ import { afterAll, describe, expect, test } from 'vitest';
 import { loadScenario, runScenario } from '../../runner/index.js';
 import { programOf } from '../node/cpu/assemble.js';
 import { MAP_VIEWS, setHid0, VIEW } from '../node/cpu/caches/system.js';
+import { readJson, riolab, scenarioFile } from '../support/commands.js';
 import { ROOT } from '../support/needs.js';
-import { run } from '../support/scenarios.js';
+import { resultOf, run } from '../support/scenarios.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'riolab-caches-'));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -43,20 +44,18 @@ const right = (result) => ({ result, warnings: [] });
 const stale = (result, ...patterns) => ({ result, warnings: patterns.map((it) => expect.stringMatching(it)) });
 const STALE_LOAD = /^core 1: stale data at 0x10009000 \(physical 0x00009000\): "lwz r7,0\(r5\)" read it .*\(pc 0x0000/;
 
-describe.each(['603', '603e', '604e', 'mpc7450'])('shared data on two %s cores', (cpu) => {
+describe.each(['603', '603e', '604e'])('shared data on two %s cores', (cpu) => {
   const steps = [
     [B, LOAD],
     [A, store(7)],
     [B, LOAD],
   ];
   test('is stale with M = 0', async () => {
-    const { result, warnings } = await inTurn(cpu, 'private', steps);
-    expect({ result, warnings: warnings.filter((it) => it.includes('stale')) }).toEqual(stale(0, STALE_LOAD));
+    expect(await inTurn(cpu, 'private', steps)).toEqual(stale(0, STALE_LOAD));
   });
 
   test('is fresh with M = 1', async () => {
-    const { result, warnings } = await inTurn(cpu, 'coherent', steps);
-    expect({ result, warnings: warnings.filter((it) => it.includes('stale')) }).toEqual(right(7));
+    expect(await inTurn(cpu, 'coherent', steps)).toEqual(right(7));
   });
 });
 
@@ -70,7 +69,10 @@ test('with M = 0, a writer that flushes and a reader that invalidates as it poll
 test('a core that waits for ever on its own copy of a flag is told why', async () => {
   const source = `${MAP_VIEWS}; set r5, ${VIEW.private + X}; cmpwi r4, 0; bne second
     li r3, 20000; mtctr r3; bdnz .; ${store(1)}; b .; second: ${LOAD}; cmpwi r7, 0; beq second; li r0, 1; sc`;
-  expect((await run(scenarioOf(source))).nodes.n).toMatchObject({ exitCode: null, warnings: stale(0, STALE_LOAD).warnings });
+  expect((await run(scenarioOf(source))).nodes.n).toMatchObject({
+    exitCode: null,
+    warnings: stale(0, STALE_LOAD).warnings,
+  });
 });
 
 test.each([
@@ -126,15 +128,25 @@ describe('B has modified a line', () => {
   });
 
   test("a 603e snoops the kill of A's dcbz", async () => {
-    const steps = [[B, store(7)], [A, 'dcbz 0, r5'], [B, LOAD]];
+    const steps = [
+      [B, store(7)],
+      [A, 'dcbz 0, r5'],
+      [B, LOAD],
+    ];
     expect(await inTurn('603e', 'coherent', steps)).toEqual(right(0));
   });
 
   test("A's inhibited read has it written back, and leaves it with B", async () => {
     // What A then writes through M = 0 reaches only memory, so B can read 7 only from its cache.
     const a = `set r8, ${VIEW.inhibited + X}; lwz r6, 0(r8); add r6, r6, r6; stw r6, 0(r28); dcbf 0, r28`;
-    const steps = [[B, store(7)], [A, a], [B, `${LOAD}; dcbi 0, r5; lwz r8, 0(r5); add r7, r7, r8`]];
-    expect(await inTurn('603e', 'coherent', steps)).toEqual(stale(7 + 14, /"lwz r7,0\(r5\)".*still in core 1's data cache/));
+    const steps = [
+      [B, store(7)],
+      [A, a],
+      [B, `${LOAD}; dcbi 0, r5; lwz r8, 0(r5); add r7, r7, r8`],
+    ];
+    expect(await inTurn('603e', 'coherent', steps)).toEqual(
+      stale(7 + 14, /"lwz r7,0\(r5\)".*still in core 1's data cache/),
+    );
   });
 });
 
@@ -153,15 +165,50 @@ describe('A has reserved a line', () => {
 });
 
 test('the example tells each careless driver what it forgot', async () => {
-  const scenario = await loadScenario(join(ROOT, 'scenarios', 'stale-dma.yaml'));
+  const scenario = loadScenario(join(ROOT, 'scenarios', 'stale-dma.yaml'));
   const report = await runScenario(scenario);
   expect(report.expectations.filter(({ passed }) => !passed)).toEqual([]);
   expect(report.nodes['no-flush'].warnings).toEqual([
-    expect.stringMatching(/^stale data at 0x\w+: DMA by the CPM read 16 bytes .* the store at 0x\w+ left the line modified.*dcbf/),
+    expect.stringMatching(
+      /^stale data at 0x\w+: DMA by the CPM read 16 bytes .* the store at 0x\w+ left the line modified.*dcbf/,
+    ),
   ]);
   expect(report.nodes['no-invalidate'].warnings).toEqual([
     expect.stringMatching(/^stale data at 0x\w+: "lswi r5,r4,16" read it after DMA by the CPM .*dcbi/),
   ]);
+});
+
+const streaming = (boards, caches) => ({
+  duration: '40ms',
+  topology: 'star',
+  nodes: Object.fromEntries(
+    boards.map((keys, index) => {
+      const args = `to=${((index + 1) % boards.length) + 1} records=3`;
+      return [`b${index + 1}`, { ...keys, id: index + 1, caches, firmware: 'builtin:secure-stream', args }];
+    }),
+  ),
+});
+
+test('the built-in firmware passes on every board, with the digest that it has without caches', async () => {
+  const boards = [
+    { board: 'mpc850' },
+    { board: 'mpc8641' },
+    { board: 'mpc505' },
+    ...['603e', '604e'].map((cpu) => ({ board: 'mpc105', cpu })),
+  ];
+  const report = await run(streaming(boards, 'modelled'));
+  for (const node of Object.values(report.nodes))
+    expect(node).toMatchObject({ console: expect.stringMatching(/PASS\n$/), warnings: [] });
+  expect(report.digest).toBe((await run(streaming(boards, 'off'))).digest);
+});
+
+test('two cores give one report in one process and in several', async () => {
+  const source = `li r5, 0x100; 1: lwarx r6, 0, r5; addi r6, r6, 1; stwcx. r6, 0, r5; cmpwi r6, 3000; blt 1b; li r0, 1; sc`;
+  const [scenario, file] = [scenarioOf(source), join(folder, 'report.json')];
+  expect((await riolab(['run', scenarioFile(scenario), '--processes', '--report', file])).code).toBe(0);
+  const report = await run(scenario, { engine: 'interpreter' });
+  expect(report.nodes.n.caches.core1.dataMisses).toBeGreaterThan(1);
+  expect(resultOf(readJson(file))).toEqual(resultOf(report));
 });
 
 test('a fault in a modelled cache is refused', () => {

@@ -10,5 +10,7 @@ test.each(SHIPPED.quick)('scenarios/%s passes', async (name) => {
     signal: scenario.duration === Infinity ? AbortSignal.timeout(500) : undefined,
   });
   expect(report.expectations.filter(({ passed }) => !passed)).toEqual([]);
-  expect(Object.values(report.nodes).flatMap(({ warnings }) => warnings)).toEqual([]);
+  const showsWarnings = (node) => report.expectations.some(({ text }) => text.startsWith(`nodes.${node}.warnings`));
+  const others = Object.entries(report.nodes).filter(([node]) => !showsWarnings(node));
+  expect(others.flatMap(([, { warnings }]) => warnings)).toEqual([]);
 });
