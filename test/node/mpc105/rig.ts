@@ -15,7 +15,7 @@ export const MACROS = `
     99: rotlwi r31, r31, 4; andi. r29, r31, 15; addi r29, r29, 'a'; stb r29, 0(r30); bdnz 99b
   .endm
   .macro select address
-    set r28, 0x80000cf8; set r27, 0x80000000 + \\address; stwbrx r27, 0, r28; addi r28, r28, 4 + (\\address & 3)
+    set r28, 0x80000cf8; set r27, 0x80000000 + (\\address); stwbrx r27, 0, r28; addi r28, r28, 4 + ((\\address) & 3)
   .endm
   .macro get address, load=lwbrx
     select \\address; \\load r27, 0, r28; show r27

@@ -112,3 +112,38 @@ describe('timer 1', () => {
     expect([it.read(CURRENT), it.interrupt, it.read(IACK) === 9]).toEqual([count, interrupt, interrupt]);
   });
 });
+
+describe('with two cores', () => {
+  function pair() {
+    const clock = new Scheduler();
+    const pins = [false, false];
+    const mpic = new Mpic(clock, 1e6, [0, 1].map((core) => (asserted) => (pins[core] = asserted)));
+    const write = (offset, value) => mpic.registers.write(offset, 4, value);
+    write(GCR, MIXED);
+    for (const offset of [CTPR, CTPR + 0x1000]) write(offset, 0);
+    return { clock, pins, mpic, write };
+  }
+
+  test('a source goes to its destinations, and is served by the first that acknowledges it', () => {
+    const { pins, mpic, write } = pair();
+    write(vpr(20), 0x10055);
+    write(vpr(20) + 0x10, 2);
+    mpic.line(20)(true);
+    expect(pins).toEqual([false, true]);
+    write(vpr(20) + 0x10, 3);
+    expect(pins).toEqual([true, true]);
+    expect([mpic.registers.read(IACK + 0x1000, 4), ...pins]).toEqual([0x55, false, false]);
+    write(EOI + 0x1000, 0);
+    expect(pins).toEqual([true, true]);
+  });
+
+  test('each core acknowledges a timer for itself', () => {
+    const { clock, pins, mpic, write } = pair();
+    write(0x1120, 0x10066);
+    write(0x1130, 3);
+    write(0x1110, 10);
+    clock.advanceTo(10 * MICROSECOND);
+    expect([mpic.acknowledge(0), ...pins]).toEqual([0x66, false, true]);
+    expect([mpic.acknowledge(1), ...pins]).toEqual([0x66, false, false]);
+  });
+});
