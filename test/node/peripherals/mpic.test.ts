@@ -117,7 +117,11 @@ describe('with two cores', () => {
   function pair() {
     const clock = new Scheduler();
     const pins = [false, false];
-    const mpic = new Mpic(clock, 1e6, [0, 1].map((core) => (asserted) => (pins[core] = asserted)));
+    const mpic = new Mpic(
+      clock,
+      1e6,
+      [0, 1].map((core) => (asserted) => (pins[core] = asserted)),
+    );
     const write = (offset, value) => mpic.registers.write(offset, 4, value);
     write(GCR, MIXED);
     for (const offset of [CTPR, CTPR + 0x1000]) write(offset, 0);
