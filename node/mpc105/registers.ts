@@ -21,42 +21,38 @@ const REVISION = 0x24;
 const RX_SERR_EN = 0x20;
 const EXTENDED_ADDRESSES = 0x0303_0303;
 
-function tableFor(straps: Straps) {
-  const picr1 = (straps.isMapB ? 0 : PICR1.XATS) + (straps.hasRomOnPci ? 0 : PICR1.RCS0);
-  const mccr1 = (straps.hasFlash ? MCCR1.FNR : 0) + (straps.hasNarrowBus ? MCCR1['32N64'] : 0);
-  return {
-    identity: { offset: 0x00, reset: 0x0001_0000 + MOTOROLA, writable: 0 },
-    command: { offset: 0x04, size: 2, reset: 0x0006, writable: 0x0146 },
-    status: { offset: 0x06, size: 2, reset: 0x0080, writable: 0, w1c: 0xf900 },
-    classAndRevision: { offset: 0x08, reset: 0x0600_0000 + REVISION, writable: 0 },
-    subordinateBus: { offset: 0x41, size: 1 },
-    PMCR: { offset: 0x70, size: 2, writable: 0xfebf },
-    start1: { offset: 0x80 },
-    start2: { offset: 0x84 },
-    extendedStart1: { offset: 0x88, writable: EXTENDED_ADDRESSES },
-    extendedStart2: { offset: 0x8c, writable: EXTENDED_ADDRESSES },
-    end1: { offset: 0x90 },
-    end2: { offset: 0x94 },
-    extendedEnd1: { offset: 0x98, writable: EXTENDED_ADDRESSES },
-    extendedEnd2: { offset: 0x9c, writable: EXTENDED_ADDRESSES },
-    bankEnable: { offset: 0xa0, size: 1 },
-    PICR1: { offset: 0xa8, reset: 0xff00_0010 + picr1, writable: 0xffee_3eff },
-    PICR2: { offset: 0xac, reset: 0x000c_060c, writable: 0xd3ff_77ff },
-    ErrEnR1: { offset: 0xc0, size: 1, reset: 0x01, writable: 0xf7 },
-    ErrDR1: { offset: 0xc1, size: 1, writable: 0, w1c: 0xef },
-    busErrorStatus: { offset: 0xc3, size: 1, writable: 0, w1c: 0xff },
-    ErrEnR2: { offset: 0xc4, size: 1, writable: 0x11 },
-    ErrDR2: { offset: 0xc5, size: 1, writable: 0, w1c: 0x91 },
-    pciErrorStatus: { offset: 0xc7, size: 1, writable: 0, w1c: 0x1f },
-    errorAddress: { offset: 0xc8, writable: 0 },
-    MCCR1: { offset: 0xf0, reset: 0xff82_0000 + mccr1, writable: 0xff9f_ffff },
-    MCCR2: { offset: 0xf4, reset: 0x0000_0003, writable: 0xfffc_ffff },
-    MCCR3: { offset: 0xf8, writable: 0xfff7_ffff },
-    MCCR4: { offset: 0xfc, reset: 0x0010_0000, writable: 0xff3f_ffff },
-  } satisfies Record<string, RegisterSpec>;
-}
+const TABLE = {
+  identity: { offset: 0x00, reset: 0x0001_0000 + MOTOROLA, writable: 0 },
+  command: { offset: 0x04, size: 2, reset: 0x0006, writable: 0x0146 },
+  status: { offset: 0x06, size: 2, reset: 0x0080, writable: 0, w1c: 0xf900 },
+  classAndRevision: { offset: 0x08, reset: 0x0600_0000 + REVISION, writable: 0 },
+  subordinateBus: { offset: 0x41, size: 1 },
+  PMCR: { offset: 0x70, size: 2, writable: 0xfebf },
+  start1: { offset: 0x80 },
+  start2: { offset: 0x84 },
+  extendedStart1: { offset: 0x88, writable: EXTENDED_ADDRESSES },
+  extendedStart2: { offset: 0x8c, writable: EXTENDED_ADDRESSES },
+  end1: { offset: 0x90 },
+  end2: { offset: 0x94 },
+  extendedEnd1: { offset: 0x98, writable: EXTENDED_ADDRESSES },
+  extendedEnd2: { offset: 0x9c, writable: EXTENDED_ADDRESSES },
+  bankEnable: { offset: 0xa0, size: 1 },
+  PICR1: { offset: 0xa8, reset: 0xff00_0010, writable: 0xffee_3eff },
+  PICR2: { offset: 0xac, reset: 0x000c_060c, writable: 0xd3ff_77ff },
+  ErrEnR1: { offset: 0xc0, size: 1, reset: 0x01, writable: 0xf7 },
+  ErrDR1: { offset: 0xc1, size: 1, writable: 0, w1c: 0xef },
+  busErrorStatus: { offset: 0xc3, size: 1, writable: 0, w1c: 0xff },
+  ErrEnR2: { offset: 0xc4, size: 1, writable: 0x11 },
+  ErrDR2: { offset: 0xc5, size: 1, writable: 0, w1c: 0x91 },
+  pciErrorStatus: { offset: 0xc7, size: 1, writable: 0, w1c: 0x1f },
+  errorAddress: { offset: 0xc8, writable: 0 },
+  MCCR1: { offset: 0xf0, reset: 0xff82_0000, writable: 0xff9f_ffff },
+  MCCR2: { offset: 0xf4, reset: 0x0000_0003, writable: 0xfffc_ffff },
+  MCCR3: { offset: 0xf8, writable: 0xfff7_ffff },
+  MCCR4: { offset: 0xfc, reset: 0x0010_0000, writable: 0xff3f_ffff },
+} satisfies Record<string, RegisterSpec>;
 
-export type Registers = Record<keyof ReturnType<typeof tableFor>, Register>;
+export type Registers = Record<keyof typeof TABLE, Register>;
 
 /** A bit of a byte-wide register that stands for one of PICR1 or PICR2. */
 type Alias = [bit: number, of: 'PICR1' | 'PICR2', mask: number, sense?: 'inverted'];
@@ -81,9 +77,13 @@ export interface BridgeRegisters {
 
 /** `master` gives the number of the processor whose access this is. */
 export function bridgeRegisters(straps: Straps, master: () => number): BridgeRegisters {
-  const [space, ports, table] = [new ConfigurationSpace(), new RegisterBank(), tableFor(straps)];
+  const [space, ports] = [new ConfigurationSpace(), new RegisterBank()];
   const read = (stored: number): number => stored | (master() === 1 ? PICR1.CF_MP_ID : 0);
-  const registers: Registers = space.add({ ...table, PICR1: { ...table.PICR1, read } });
+  const registers: Registers = space.add({ ...TABLE, PICR1: { ...TABLE.PICR1, read } });
+  registers.PICR1.set(PICR1.XATS, !straps.isMapB);
+  registers.PICR1.set(PICR1.RCS0, !straps.hasRomOnPci);
+  registers.MCCR1.set(MCCR1.FNR, straps.hasFlash);
+  registers.MCCR1.set(MCCR1['32N64'], straps.hasNarrowBus);
   const osVisible: Alias[] = [
     [2, 'PICR1', PICR1.XIO_MODE, 'inverted'],
     [1, 'PICR1', PICR1.TEA_EN],
