@@ -211,6 +211,25 @@ test('two cores give one report in one process and in several', async () => {
   expect(resultOf(readJson(file))).toEqual(resultOf(report));
 });
 
+test.each([
+  { ci: 0, misses: 1 },
+  { ci: 1, misses: 0 },
+])('with CI = $ci in its chip select, an MPC505 loads $misses lines of a loop', async ({ ci, misses }) => {
+  // CS1 covers the first megabyte. CI is bit 8 of its option register.
+  const source = `set r4, 0x8007fde0; li r3, 0; stw r3, 0(r4); set r3, ${0x90040001 + ci * 0x800000}; stw r3, 4(r4)
+    lis r3, 0x200; .balign 16; mtspr 560, r3; b .`;
+  const { caches, warnings } = (await run(scenarioOf(source, { board: 'mpc505', cores: undefined }))).nodes.n;
+  expect([caches.core0.instructionMisses, warnings]).toEqual([misses, []]);
+});
+
+test("the e600's L2 error injection strikes a line as it is written back", async () => {
+  // Two wrong bits cannot be corrected. The exit code adds L2ERRDET's multiple-bit flag, 8, to the data.
+  const source = `li r3, 3; mtspr 985, r3; li r3, 0x100; mtspr 987, r3; li r5, 0x7000; ${store(0x70)}; dcbf 0, r5
+    li r3, 0; mtspr 987, r3; ${LOAD}; mfspr r3, 991; andi. r3, r3, 8; add r3, r3, r7; li r0, 1; sc`;
+  const { exitCode } = (await run(scenarioOf(source, { board: 'mpc8641', cores: undefined }))).nodes.n;
+  expect(exitCode).toBe(0x73 + 8);
+});
+
 test('a fault in a modelled cache is refused', () => {
   const nodes = { n: { board: 'mpc8641', caches: 'modelled', firmware: 'builtin:hello' } };
   const faults = [{ at: '1us', node: 'n', kind: 'memory', address: 0, in: 'l2' }];

@@ -26,6 +26,24 @@ test.each([
   expect(s.warnings).toEqual([]);
 });
 
+test('accesses that cross a line or a page, and little-endian ones, keep their bytes in order', () => {
+  const s = system('603e');
+  const bytesAt = (address) => [...readMemory(s.cpus[0], address, 4)];
+  s.run(`set r6, 0x01020304; stw r6, 0x401e(0); stw r6, 0x4fff(0); lfd f1, 0x401c(0); stfd f1, 0x4100(0)
+    lwz r7, 0x4102(0); lwz r8, 0x4fff(0)`);
+  expect([s.r[7], s.r[8], bytesAt(0x401e), bytesAt(0x4fff)]).toEqual([
+    0x01020304,
+    0x01020304,
+    [1, 2, 3, 4],
+    [1, 2, 3, 4],
+  ]);
+  // Little-endian mode swaps the two words of each double word, instructions included.
+  s.cpus[0].setMsr(1);
+  s.run('lbz r7, 0x4019(0); stw r6, 0x4200(0); b .; lbz r8, 0x4200(0)');
+  s.cpus[0].setMsr(0);
+  expect([s.r[7], s.r[8], bytesAt(0x4204)]).toEqual([1, 4, [1, 2, 3, 4]]);
+});
+
 describe('603e', () => {
   // Table 1 of the note. `before` leaves the line invalid, exclusive or modified.
   const [I, E, M] = ['nop', 'lwz r6, 0(r5)', 'stw r5, 0(r5)'];

@@ -1,10 +1,10 @@
 // Random accesses by two cores and DMA to a few crowded sets, beside a flat memory.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { State } from '../../../../node/cpu/caches/cache.js';
-import { LINE_OPERATIONS } from '../../../../node/cpu/caches/instructions.js';
-import { Access, WIM } from '../../../../node/cpu/mmu.js';
-import { system } from './system.js';
+import { State } from '../../node/cpu/caches/cache.js';
+import { LINE_OPERATIONS } from '../../node/cpu/caches/instructions.js';
+import { Access, WIM } from '../../node/cpu/mmu.js';
+import { system } from '../node/cpu/caches/system.js';
 
 const [LINES, STRIDE] = [10, 0x2000];
 const { coherent, inhibited, writeThrough } = WIM;
