@@ -25,7 +25,8 @@ const STREAM_NAME_KEYS = [
 /** The values of `Command.reset`, from the mildest to a loss of power. Of faults that overlap, the worst counts. */
 const OUTAGES = ['soft', 'hard', undefined] as const;
 
-const isInstant = (fault: Fault): boolean => fault.kind === 'memory' || (fault.kind === 'reset' && fault.for === NEVER);
+const isInstant = (fault: Fault): boolean =>
+  fault.kind === 'memory' || fault.kind === 'address-parity' || (fault.kind === 'reset' && fault.for === NEVER);
 
 /** Begins a spell, and returns its end. It calls `onSpent` if it runs out of hits before then. */
 type Effect = (onSpent: () => void) => Undo;
@@ -157,6 +158,10 @@ export class Faults {
       return overlaps.begin(`stall ${name}`, (on) =>
         node.command(agenda.now, on ? CommandKind.stall : CommandKind.unstall),
       );
+    }
+    if (fault.kind === 'address-parity') {
+      node.command(agenda.now, fault.global ? CommandKind.badGlobalAddress : CommandKind.badLocalAddress);
+      return () => {};
     }
     const depth = OUTAGES.indexOf(fault.kind === 'power-off' ? undefined : 'soft' in fault ? 'soft' : 'hard');
     outages.set(name, Math.max(depth, outages.get(name) ?? 0));

@@ -137,12 +137,20 @@ export interface MemoryFault extends FaultTiming {
   line?: 'clean' | 'modified';
 }
 
+/** One transaction of another master reaches the cores with bad address parity. */
+export interface AddressParityFault extends FaultTiming {
+  kind: 'address-parity';
+  node: string;
+  /** Absent unless the transaction asks to be snooped. */
+  global?: true;
+}
+
 export type PowerFault = FaultTiming & { kind: 'reset' | 'power-off' } & (
     { node: string; soft?: true } | { switch: string }
   );
 
 export type LinkFault = BitErrorsFault | DownFault | DelayFault | TamperFault;
-export type Fault = LinkFault | StallFault | MemoryFault | PowerFault;
+export type Fault = LinkFault | StallFault | MemoryFault | AddressParityFault | PowerFault;
 
 /** Text that is typed at a node's console. */
 export interface TypedInput {
@@ -164,7 +172,7 @@ export interface FabricPlan {
   /** Names, in the scenario's order. */
   nodes: string[];
   /** By node, what a `memory` fault can hit. */
-  memories: Map<string, { bytes: number; hasCacheErrors: boolean; modelsCaches?: boolean }>;
+  memories: Map<string, { bytes: number; hasCacheErrors: boolean; modelsCaches?: boolean; isMpc7450?: boolean }>;
   switches: SwitchPlan[];
   links: LinkPlan[];
   flows: FlowConfig[];

@@ -22,6 +22,7 @@ import { Phase, PowerDomain, Scheduler } from '../sim/scheduler.js';
 import type { Board, BoardContext, Counter, Idling, ResetCause } from './board.js';
 import { buildBoard } from './boards/index.js';
 import { ConsoleScript } from './console-script.js';
+import { snoopBadParity } from './cpu/errata/board.js';
 import { GdbStub } from './gdb/stub.js';
 import { BusRecorder } from './mpx/records.js';
 import { asStepDevice } from './step-device.js';
@@ -132,7 +133,10 @@ export class NodeHost implements Partition {
     else if (kind === CommandKind.powerOn) this.powerOn(reset ?? 'power-on');
     else if (kind === CommandKind.consoleInput) this.type(data);
     else if (kind === CommandKind.flipBits) this.powered?.board.flipBits(flips!, data);
-    else {
+    else if (kind === CommandKind.badGlobalAddress || kind === CommandKind.badLocalAddress) {
+      for (const cpu of this.powered?.board.processor?.cpus ?? [])
+        snoopBadParity(cpu, kind === CommandKind.badGlobalAddress);
+    } else {
       this.stalled = kind === CommandKind.stall;
       this.powered?.board.setStalled(this.stalled);
     }

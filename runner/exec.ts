@@ -1,8 +1,9 @@
 // Runs a static program on a bare core, with semihosting and no board.
 import { CoreClock } from '../node/cpu/clock.js';
-import { CORES } from '../node/cpu/cores/index.js';
+import { coreNamed, CORES } from '../node/cpu/cores/index.js';
 import { Cpu } from '../node/cpu/cpu.js';
-import type { Exception } from '../node/cpu/description.js';
+import type { CoreDescription, Exception } from '../node/cpu/description.js';
+import { REVISIONS } from '../node/cpu/errata/revisions.js';
 import { type Host, serveSystemCall } from '../node/cpu/semihosting.js';
 import { MSR, Slot } from '../node/cpu/state.js';
 import { whereabouts } from '../node/cpu/whereabouts.js';
@@ -18,6 +19,8 @@ import { type EngineName, interprets } from './engines.js';
 export interface ExecOptions {
   readonly image: Uint8Array;
   readonly cpu: string;
+  /** Of an mpc7450. Default 2.3. */
+  readonly revision?: string;
   readonly engine?: EngineName;
   /** Arrivals at an address before the translator takes it. */
   readonly translateAfter?: number;
@@ -41,11 +44,7 @@ const VSCR_NJ = 0x10000;
 
 /** Returns the program's exit code. Nothing handles exceptions, so the first one is a crash. */
 export function execProgram(options: ExecOptions): number {
-  const core = CORES.find(({ name }) => name === options.cpu);
-  if (!core) {
-    const names = CORES.map(({ name }) => name).join(', ');
-    throw new InputError(`this version of riolab has no cpu "${options.cpu}"; it has: ${names}`);
-  }
+  const core = chooseCore(options);
   const image = parseImage(options.image);
   const { ram, stackTop } = layOut(image);
   let exitCode: number | undefined;
@@ -82,6 +81,19 @@ export function execProgram(options: ExecOptions): number {
   return exitCode;
 }
 
+function chooseCore({ cpu, revision }: ExecOptions): CoreDescription {
+  const names = CORES.map(({ name }) => name);
+  if (!names.includes(cpu)) {
+    throw new InputError(`this version of riolab has no cpu "${cpu}"; it has: ${names.join(', ')}`);
+  }
+  if (revision === undefined) return coreNamed(cpu);
+  if (cpu !== 'mpc7450') throw new InputError(`a revision applies only to the cpu mpc7450, not to ${cpu}`);
+  if (!REVISIONS.some((known) => known === revision)) {
+    throw new InputError(`the mpc7450 has no revision "${revision}"; it has: ${REVISIONS.join(', ')}`);
+  }
+  return coreNamed(cpu, revision);
+}
+
 /** The stack goes below the program if there is room, so that an overflow runs out of memory and not into data. */
 function layOut(image: Image): { ram: Ram; stackTop: number } {
   const start = Math.floor(startOf(image) / PAGE_BYTES) * PAGE_BYTES;
@@ -97,6 +109,7 @@ function layOut(image: Image): { ram: Ram; stackTop: number } {
 }
 
 function waitOf(cpu: Cpu): string {
+  if (cpu.activity === 'halted') return 'a hang';
   if (cpu.activity === 'dozing') return 'a power-saving mode';
   return cpu.spins.found ? 'a loop' : 'a branch to itself';
 }

@@ -284,6 +284,7 @@ const FAULT_TARGETS: Record<Fault['kind'], TargetType[]> = {
   delay: ['link'],
   stall: ['node'],
   memory: ['node'],
+  'address-parity': ['node'],
   reset: ['node', 'switch'],
   'power-off': ['node', 'switch'],
 };
@@ -304,6 +305,7 @@ function faultGroupsOf({ fabric }: RunView): [Labels, FaultCounts][] {
   for (const [kind, types] of Object.entries(FAULT_TARGETS)) {
     for (const type of types) {
       for (const target of targets[type].keys()) {
+        if (kind === 'address-parity' && !fabric.plan.memories.get(target)!.isMpc7450) continue;
         groups.set([kind, type, target].join(), [
           { kind, target_type: type, target },
           { active: 0, started: 0 },

@@ -28,7 +28,7 @@ export interface BoardFacts {
 }
 
 export const MPC105_CPUS = ['603', '603e', '604e', 'mpc7450'] as const;
-export const MPC7450_REVISIONS = ['1.0', '1.1', '1.2', '2.0', '2.1', '2.3'] as const;
+export { REVISIONS as MPC7450_REVISIONS } from '../cpu/errata/revisions.js';
 
 const PACKET_PORTS = { srio: 'rapidio', srio2: 'rapidio', eth: 'ethernet' } as const;
 const CHANNEL_PORTS = { scc2: 'channel', scc3: 'channel', smc1: 'channel', smc2: 'channel' } as const;

@@ -7,6 +7,7 @@ import { ClassicMmu } from '../cpu/classic/mmu.js';
 import { CoreClock } from '../cpu/clock.js';
 import { Cpu } from '../cpu/cpu.js';
 import type { CoreDescription } from '../cpu/description.js';
+import { putOnBoard } from '../cpu/errata/board.js';
 import { type Host, serveSystemCall } from '../cpu/semihosting.js';
 import { Slices } from '../cpu/slices.js';
 import { StaleTranslations } from '../cpu/stale-translations.js';
@@ -80,6 +81,7 @@ export function buildProcessor(
       (name) => context.counter(name),
       () => clock.now,
     );
+  for (const each of cpus) putOnBoard(each, config);
   if (kernel) bootKernel(cpu, kernel);
   else if (!config.rom) bootFirmware(cpu, parseImage(config.firmware), config.args);
   return { cpu, cpus, slices: new Slices(cpu, clock, turns) };

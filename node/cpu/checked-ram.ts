@@ -79,8 +79,7 @@ export class CheckedRam implements DmaBus {
   readBytes(address: number, into: Uint8Array): boolean {
     const { ram } = this.cpu;
     if (!ram.canRead(address, into.length)) return false;
-    this.snoopingBus?.snoopDma(address, into.length, false);
-    this.caches?.snoop(address, into.length, false);
+    this.snoop(address, into.length, false);
     if (this.controller?.check(address, into.length, Transaction.busRead) === false) return false;
     ram.readBytes(address, into);
     this.snoopingBus?.noteDma(address, into, false);
@@ -92,8 +91,7 @@ export class CheckedRam implements DmaBus {
     if (!ram.holds(address, from.length)) return false;
     this.cpu.reservation.snoop(address, from.length);
     this.cpu.peer?.reservation.snoop(address, from.length);
-    this.snoopingBus?.snoopDma(address, from.length, true);
-    this.caches?.snoop(address, from.length, true);
+    this.snoop(address, from.length, true);
     const isSound = this.controller?.write(address, from, Transaction.busWrite) ?? ram.writeBytes(address, from);
     this.snoopingBus?.noteDma(address, from, true);
     return isSound;
@@ -106,6 +104,16 @@ export class CheckedRam implements DmaBus {
     if (flips.place !== 'ram') this.cpu.core.caches!(this.cpu).flip(flips, mask);
     else if (this.controller) this.controller.flip(flips.address, mask);
     else flipBits(this.cpu.ram, flips.address, mask);
+  }
+
+  private snoop(address: number, length: number, isWrite: boolean): void {
+    const { cpu, snoopingBus } = this;
+    if (snoopingBus) snoopingBus.snoopDma(address, length, isWrite);
+    else {
+      cpu.monitor?.dataSnooped?.();
+      cpu.peer?.monitor?.dataSnooped?.();
+    }
+    this.caches?.snoop(address, length, isWrite);
   }
 
   private get snoopingBus(): SnoopingBus | undefined {

@@ -7,7 +7,7 @@ import { CheckedRam } from './checked-ram.js';
 import type { Cpu } from './cpu.js';
 import { type DeviceAccesses, Interruption } from './device-accesses.js';
 import { decode } from './instructions/decode.js';
-import { Access, alignDown, type Fault, PAGE_BYTES, type Route, type Translation, type Watch } from './mmu.js';
+import { Access, alignDown, type Fault, ON_CHIP, PAGE_BYTES, type Route, type Translation, type Watch } from './mmu.js';
 import { contextOf, EMPTY_CONTEXT, type Mode, SoftTlb, type Stretch } from './soft-tlb.js';
 import { LAYOUT, MSR, Slot, Verdict } from './state.js';
 import { CodeCache, NO_ENTRIES } from './translator/code-cache.js';
@@ -208,6 +208,12 @@ export class CoreMemory {
     if (row) this.checked.caches?.obey(row.mnemonic, translation.physical);
   }
 
+  notify(hook: number): void {
+    this.cpu.registers[Slot.verdict] = Verdict.done;
+    const fault = this.cpu.monitor!.notify!(hook);
+    if (fault) this.abandon(fault);
+  }
+
   private get verdict(): Verdict {
     return this.cpu.registers[Slot.verdict];
   }
@@ -314,7 +320,7 @@ export class CoreMemory {
 
   /** The kinds of access after `store` only ask the MMU, and never reach the bus. */
   private routed(translation: Translation, access: Access): Translation | undefined {
-    if (!this.route || access > Access.store) return translation;
+    if (!this.route || access > Access.store || translation.physical >= ON_CHIP) return translation;
     const physical = this.route(translation.physical, access);
     if (typeof physical === 'function') return void this.abandon(physical);
     this.displacement = physical - translation.physical;

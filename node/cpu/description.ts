@@ -2,7 +2,7 @@
 import type { Caches } from './checked-ram.js';
 import type { Cpu } from './cpu.js';
 import type { Cost, Instruction } from './instructions/instruction.js';
-import type { Mmu } from './mmu.js';
+import type { Fault, Mmu } from './mmu.js';
 import type { VectorQuirks } from './vector/quirks.js';
 
 export type Exception =
@@ -19,6 +19,7 @@ export type Exception =
   | 'data breakpoint'
   | 'trace'
   | 'performance monitor'
+  | 'thermal interrupt'
   | 'system management interrupt'
   | 'external interrupt'
   | 'misaligned access'
@@ -58,7 +59,10 @@ export interface SprSpec {
   readonly setsMsr?: number;
 }
 
-/** Debug hardware that acts when an instruction has completed. */
+/** What a snoop finds in a core's data cache. */
+export type SnoopHit = 'nothing' | 'clean' | 'modified';
+
+/** Debug hardware, or errata, that act when an instruction has completed. */
 export interface Monitor {
   /** The next instruction must run alone. Then `stepCompleted` is called, unless an exception comes first. */
   readonly wantsStep: boolean;
@@ -66,6 +70,10 @@ export interface Monitor {
   exceptionTaken(exception: Exception): void;
   /** `rfi` */
   handlerLeft?(): void;
+  /** `Emitter.notify`. A fault takes the place of the instruction. */
+  notify?(hook: number): Fault | undefined;
+  /** Another master has used memory. Only modelled caches know what that hits. */
+  dataSnooped?(hits?: SnoopHit): void;
 }
 
 export interface CoreDescription {
@@ -105,6 +113,8 @@ export interface CoreDescription {
   readonly caches?: (cpu: Cpu) => Caches;
   /** Set by `caches: modelled`: hints and barriers then come to the host too. */
   readonly modelsCaches?: boolean;
+  /** L2CR[L2HWF] writes lines back without looking at their parity. */
+  readonly flushesL2Unchecked?: boolean;
   readonly monitor?: (cpu: Cpu) => Monitor;
   /** Whether a misaligned access works in little-endian mode. If not, it is an alignment exception. */
   readonly misalignsLittleEndian?: boolean;

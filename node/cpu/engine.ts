@@ -68,6 +68,7 @@ export class Engine {
       fetch: (pc) => memory.fetch(pc >>> 0),
       transfer: (address, bytes, access) => memory.transfer(address >>> 0, bytes, access),
       check: (address, access) => memory.check(address >>> 0, access),
+      notify: (hook) => memory.notify(hook),
       hot: (entryTable, pc) => memory.code.onHot(entryTable, pc >>> 0),
     };
     return new WebAssembly.Instance(module, { host: { ...host, table, memory: this.ram.memory } }).exports

@@ -19,6 +19,7 @@ const SOURCES = [
   { exception: 'external interrupt', isLevel: true },
   { exception: 'performance monitor' },
   { exception: 'decrementer interrupt' },
+  { exception: 'thermal interrupt' },
 ] as const satisfies Source[];
 
 export type Interrupt = (typeof SOURCES)[number]['exception'];
@@ -36,6 +37,10 @@ const LEVELS = maskOf(({ isLevel }) => isLevel);
 export class Interrupts {
   /** How often one has begun to wait. */
   requests = 0;
+  /** While it is set, MSR[EE] lets nothing in. */
+  areDeferred = false;
+  /** The pins that count again only once they have been negated. */
+  private ignored = 0;
   /** Takes the pending machine check, unless that came from the pin. */
   private postedMachineCheck?: Fault;
 
@@ -54,10 +59,20 @@ export class Interrupts {
 
   /** What a pin does. */
   signal(interrupt: Interrupt, asserted: boolean): void {
-    if (!asserted) return void (this.pending &= ~MASKS[interrupt]);
+    if (!asserted) {
+      this.pending &= ~MASKS[interrupt];
+      this.ignored &= ~MASKS[interrupt];
+      return;
+    }
+    if (this.ignored & MASKS[interrupt]) return;
     this.request(interrupt);
     this.wakeThroughChip();
     this.cpu.pacer.stirred();
+  }
+
+  ignoreUntilNegated(pin: Interrupt): void {
+    this.pending &= ~MASKS[pin];
+    this.ignored |= MASKS[pin];
   }
 
   /** A machine check from within the core, which waits for the end of the instruction. */
@@ -113,7 +128,7 @@ export class Interrupts {
   }
 
   private get due(): number {
-    return this.cpu.msr & MSR.EE ? this.pending : this.pending & UNMASKABLE;
+    return this.cpu.msr & MSR.EE && !this.areDeferred ? this.pending : this.pending & UNMASKABLE;
   }
 
   private dozeIfChipAllows(): void {

@@ -58,6 +58,9 @@ export interface Mmu {
  */
 export type Route = (physical: number, access: Access) => number | Fault;
 
+/** From here on, a translation names a device within the core, and no `Route` sees it. */
+export const ON_CHIP = 2 ** 36;
+
 export const PAGE_BYTES = 4096;
 
 export const NO_MMU: Mmu = {

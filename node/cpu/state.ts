@@ -52,9 +52,17 @@ export enum Slot {
   plainWrites = 1329,
   /** 1 if `eciwx` and `ecowx` go to `Chip.refuseTransfer`. */
   refusesExternalControl = 1361,
+  /** The rest serve the MPC7450's errata. This has a bit for each instruction hook that wants to be called. */
+  armedHooks,
+  reservedAddress,
+  /** The last byte of the latest page that ran with no memory behind it. */
+  endOfMemory,
+  /** `TOUCHED_PAGES` words. */
+  touchedPages,
 }
 
-export const STATE_WORDS = Slot.refusesExternalControl + 1;
+export const TOUCHED_PAGES = 8;
+export const STATE_WORDS = Slot.touchedPages + TOUCHED_PAGES;
 
 /** What else a core has there. Like the registers, these are byte offsets from `Cpu.home`. */
 export const LAYOUT = {

@@ -184,6 +184,9 @@ export interface NodeConfig {
   cores?: number;
   /** Of an mpc7450. Absent for 2.1. */
   revision?: string;
+  /** Of an mpc7450, in degrees Celsius. Absent for 60. */
+  dieTemperature?: number;
+  bypassesPll?: boolean;
   /** The caches hold real contents. */
   modelsCaches?: boolean;
   args: string;
@@ -212,9 +215,11 @@ export enum CommandKind {
   unstall = 3,
   consoleInput = 4,
   flipBits = 5,
+  badGlobalAddress = 6,
+  badLocalAddress = 7,
 }
 
-export const MEMORY_PLACES = ['ram', 'l1-data', 'l1-instruction', 'l2'] as const;
+export const MEMORY_PLACES = ['ram', 'l1-data', 'l1-instruction', 'l2', 'l3'] as const;
 export type MemoryPlace = (typeof MEMORY_PLACES)[number];
 export type CacheName = Exclude<MemoryPlace, 'ram'>;
 

@@ -1,6 +1,15 @@
 // Faults, between the vocabulary that file, command line and API share and the form that the fabric takes.
 import { MATCH_NAMES } from '../../fabric/matching.js';
-import type { FabricPlan, Fault, FaultTiming, LinkPlan, MemoryFault, OnLink, TamperFault } from '../../fabric/plan.js';
+import type {
+  AddressParityFault,
+  FabricPlan,
+  Fault,
+  FaultTiming,
+  LinkPlan,
+  MemoryFault,
+  OnLink,
+  TamperFault,
+} from '../../fabric/plan.js';
 import { hex } from '../../sim/registers.js';
 import { NEVER, type Ticks } from '../../sim/time.js';
 import { SourceDocument } from './document.js';
@@ -14,7 +23,7 @@ import { alternatives, unknown } from '../../sim/spelling.js';
 const TARGETS = ['link', 'node', 'switch'] as const;
 const PARAMETERS = [
   ...(['from', 'rate', 'burst', 'lane', 'match', 'count', 'probability', 'by', 'jitter'] as const),
-  ...(['address', 'bits', 'in', 'line', 'soft'] as const),
+  ...(['address', 'bits', 'in', 'line', 'soft', 'global'] as const),
 ];
 
 interface KindRow {
@@ -30,6 +39,7 @@ const KINDS: Record<Fault['kind'], KindRow> = {
   corrupt: { on: ['link'], takes: ['from', 'match', 'count', 'probability'] },
   stall: { on: ['node'], takes: [] },
   memory: { on: ['node'], takes: ['address', 'bits', 'in', 'line'] },
+  'address-parity': { on: ['node'], takes: ['global'] },
   reset: { on: ['node', 'switch'], takes: ['soft'] },
   'power-off': { on: ['node', 'switch'], takes: [] },
 };
@@ -89,15 +99,16 @@ function onNode(node: string, { nodes }: FaultTargets, path: Path): { node: stri
 function inMemory(entry: FaultEntry, targets: FaultTargets, path: Path): Omit<MemoryFault, keyof FaultTiming> {
   const { node } = onNode(entry.node!, targets, path);
   const { address, bits = 1, in: place = 'ram', line } = entry;
-  const { bytes, hasCacheErrors, modelsCaches } = targets.memories.get(node)!;
+  const { bytes, hasCacheErrors, modelsCaches, isMpc7450 } = targets.memories.get(node)!;
   refuseKeys(entry, ['for'], path, 'kind memory, whose bits stay flipped until they are written');
   if (address === undefined) throw new Problem(path, 'kind memory needs a physical address, such as 0x100000');
   if (address >= bytes) {
     const extent = `its ${writeBytes(bytes)} end at ${hex(bytes - 1)}`;
     throw new Problem([...path, 'address'], `${hex(address)} is not in the memory of node "${node}"; ${extent}`);
   }
-  if (place !== 'ram' && !hasCacheErrors) {
-    throw new Problem([...path, 'in'], `node "${node}" has no ${place} cache to hit; only an mpc8641 board does`);
+  if (place !== 'ram' && !isMpc7450 && (place === 'l3' || !hasCacheErrors)) {
+    const owners = place === 'l3' ? 'an mpc7450' : 'an mpc8641 board or an mpc7450';
+    throw new Problem([...path, 'in'], `node "${node}" has no ${place} cache to hit; only ${owners} does`);
   }
   if (place !== 'ram' && modelsCaches) {
     throw new Problem(
@@ -106,14 +117,27 @@ function inMemory(entry: FaultEntry, targets: FaultTargets, path: Path): Omit<Me
     );
   }
   if (place === 'ram' || place === 'l1-instruction')
-    refuseKeys(entry, ['line'], path, `${place}, only to l1-data or l2`);
+    refuseKeys(entry, ['line'], path, `${place}, only to l1-data, l2 or l3`);
   return { kind: 'memory', node, address, bits, in: place, ...(line && { line }) };
+}
+
+function onAddressBus(
+  entry: FaultEntry,
+  targets: FaultTargets,
+  path: Path,
+): Omit<AddressParityFault, keyof FaultTiming> {
+  const { node } = onNode(entry.node!, targets, path);
+  refuseKeys(entry, ['for'], path, 'kind address-parity, which hits one transaction');
+  if (!targets.memories.get(node)!.isMpc7450)
+    throw new Problem([...path, 'node'], `node "${node}" checks no address parity; only an mpc7450 does`);
+  return { kind: 'address-parity', node, ...(entry.global && { global: true }) };
 }
 
 function aim(entry: FaultEntry, timing: FaultTiming, targets: FaultTargets, path: Path): Fault {
   const { kind } = entry;
   if (kind === 'stall') return { ...timing, kind, ...onNode(entry.node!, targets, path) };
   if (kind === 'memory') return { ...timing, ...inMemory(entry, targets, path) };
+  if (kind === 'address-parity') return { ...timing, ...onAddressBus(entry, targets, path) };
   if (kind === 'reset' || kind === 'power-off') {
     if (entry.switch === undefined) {
       return { ...timing, kind, ...onNode(entry.node!, targets, path), ...(entry.soft && { soft: true }) };
@@ -140,7 +164,7 @@ function aim(entry: FaultEntry, timing: FaultTiming, targets: FaultTargets, path
 function checkRepetition(fault: Fault, path: Path): void {
   if (fault.every === NEVER) return;
   const endsByItself =
-    fault.kind === 'reset' || fault.kind === 'memory' || ('count' in fault && fault.count !== Infinity);
+    ['reset', 'memory', 'address-parity'].includes(fault.kind) || ('count' in fault && fault.count !== Infinity);
   if (fault.for === NEVER && !endsByItself) {
     throw new Problem([...path, 'every'], 'this fault never ends, so it cannot repeat; give it a "for"');
   }

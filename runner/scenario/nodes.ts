@@ -42,7 +42,8 @@ function checkProcessorKeys(node: NamedNode, path: Path): void {
   for (const [board, keys] of Object.entries(BOARD_KEYS)) {
     if (node.board !== board) refuseKeys(node, keys, path, `board ${node.board}, only to ${board}`);
   }
-  if (node.cpu !== 'mpc7450') refuseKeys(node, ['revision'], path, 'this processor, only to "cpu: mpc7450"');
+  if (node.cpu !== 'mpc7450')
+    refuseKeys(node, ['revision', 'dieTemperature', 'pllBypass'], path, 'this processor, only to "cpu: mpc7450"');
 }
 
 export function checkNodes(entries: Map<string, NodeEntry>, idBits: IdBits, problems: Problems): NamedNode[] {
@@ -69,9 +70,14 @@ export function checkInput(input: TypedInput, nodes: NamedNode[], path: Path): T
 
 export function memoriesOf(nodes: NamedNode[]): FabricPlan['memories'] {
   return new Map(
-    nodes.map(({ name, board, caches, memory: bytes = DEFAULT_MEMORY }) => [
+    nodes.map(({ name, board, cpu, caches, memory: bytes = DEFAULT_MEMORY }) => [
       name,
-      { bytes, hasCacheErrors: BOARD_CATALOG[board].hasCacheErrors ?? false, modelsCaches: caches === 'modelled' },
+      {
+        bytes,
+        hasCacheErrors: BOARD_CATALOG[board].hasCacheErrors ?? false,
+        modelsCaches: caches === 'modelled',
+        isMpc7450: cpu === 'mpc7450',
+      },
     ]),
   );
 }
@@ -109,6 +115,8 @@ export function configureNode(node: NamedNode, plan: FabricPlan, files: Firmware
     ...(cpu && { cpu }),
     ...(cores === 2 && { cores }),
     ...(revision && { revision }),
+    ...(node.dieTemperature !== undefined && { dieTemperature: node.dieTemperature }),
+    ...(node.pllBypass && { bypassesPll: true }),
     ...(node.caches === 'modelled' && { modelsCaches: true }),
   };
   addImages(config, node, files, problems);

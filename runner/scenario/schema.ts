@@ -83,6 +83,8 @@ const node = mapping({
   cpu: nameAmong('processor', MPC105_CPUS).optional(),
   cores: numberAmong([1, 2]).optional(),
   revision: nameAmong('revision', MPC7450_REVISIONS, (revision) => revision.toFixed(1)).optional(),
+  dieTemperature: integer(0, 150).optional(),
+  pllBypass: flag.optional(),
   caches: word('cache setting', ['off', 'modelled']).optional(),
 });
 
@@ -160,7 +162,18 @@ const flow = mapping({
 });
 
 const faultKeys = {
-  kind: word('fault kind', ['bit-errors', 'down', 'drop', 'corrupt', 'delay', 'stall', 'reset', 'power-off', 'memory']),
+  kind: word('fault kind', [
+    'bit-errors',
+    'down',
+    'drop',
+    'corrupt',
+    'delay',
+    'stall',
+    'reset',
+    'power-off',
+    'memory',
+    'address-parity',
+  ]),
   link: text("a link's name").optional(),
   node: text("a node's name").optional(),
   switch: text("a switch's name").optional(),
@@ -176,6 +189,7 @@ const faultKeys = {
   in: word('memory', MEMORY_PLACES).optional(),
   line: word('state of a line', ['clean', 'modified']).optional(),
   soft: flag.optional(),
+  global: flag.optional(),
   burst: number(1, LIMITS.burstBits).optional(),
   by: time(0, LIMITS.mostLatency).optional(),
   jitter: time(0, LIMITS.mostLatency).optional(),

@@ -135,6 +135,8 @@ export class SnoopingBus {
 
   private snoopData(core: CoreCaches, asked: Effect | undefined, address: number, wim: number): Response | undefined {
     const line = core.data?.find(address);
+    if (asked)
+      core.cpu.monitor?.dataSnooped?.(!line ? 'nothing' : line.state === State.modified ? 'modified' : 'clean');
     if (!line || !asked) return undefined;
     // MEI cannot share a line, but keeps it if the reader will not (the 603e's multiprocessing note, 1.1).
     const effect =

@@ -1,4 +1,4 @@
-// Errors in the e600's caches: parity in the L1s, ECC or parity in the L2. A cache holds nothing but its damaged
+// Errors in the 7450 family's caches: parity, or on the e600 ECC in the L2. A cache holds nothing but its damaged
 // lines, each as the bits in which it differs from RAM.
 import type { BitFlips, CacheName } from '../../../proto/wire/messages.js';
 import { bit, hex, RegisterBank } from '../../../sim/registers.js';
@@ -9,11 +9,12 @@ import type { Caches } from '../checked-ram.js';
 import type { Cpu } from '../cpu.js';
 import { Access, type Fault } from '../mmu.js';
 import { type DamagedLine, DamagedLines, hasParityError, LINE_BYTES } from './damaged-lines.js';
+import { memorySubsystemError } from './machine-checks.js';
 import { perCore } from './per-core.js';
-import { CLASSIC_SPR, HID0, L2CR } from './registers.js';
+import { CLASSIC_SPR, HID0, L2CR, L3CR, MSSSR0 } from './registers.js';
 
+const L2ERRDET = 991;
 const ICTRL = { number: 1011, EIEC: bit(4), EDCE: bit(5), EICP: bit(23) };
-const MSSSR0 = { number: 1015, L2DAT: bit(14) };
 
 /** A special register, and the bits that must all be set in it. */
 type Switch = readonly [number, number];
@@ -26,6 +27,7 @@ interface CacheRow {
   readonly parityBytes: number;
   /** For its machine check. */
   readonly srr1: number;
+  readonly msssr0?: number;
 }
 
 const CACHES: Record<CacheName, CacheRow> = {
@@ -38,13 +40,17 @@ const CACHES: Record<CacheName, CacheRow> = {
     ...{ parityEnable: [ICTRL.number, ICTRL.EDCE], parityBytes: 1 },
   },
   l2: {
-    ...{ bytes: 2 ** 20, enable: [L2CR.number, L2CR.L2E], srr1: bit(11) },
+    ...{ bytes: 2 ** 20, enable: [L2CR.number, L2CR.L2E], srr1: bit(11), msssr0: MSSSR0.L2DAT },
     ...{ parityEnable: [L2CR.number, L2CR.L2PE], parityBytes: 1 },
+  },
+  l3: {
+    ...{ bytes: 2 ** 21, enable: [L3CR.number, L3CR.L3E], srr1: bit(11), msssr0: MSSSR0.L3DAT },
+    ...{ parityEnable: [L3CR.number, L3CR.L3PE], parityBytes: 1 },
   },
 };
 const NAMES = Object.keys(CACHES) as CacheName[];
-const DATA_CACHES: CacheName[] = ['l2', 'l1-data'];
-const INSTRUCTION_CACHES: CacheName[] = ['l2', 'l1-instruction'];
+const DATA_CACHES: CacheName[] = ['l3', 'l2', 'l1-data'];
+const INSTRUCTION_CACHES: CacheName[] = ['l3', 'l2', 'l1-instruction'];
 
 /** `clean` writes a modified line back, `flush` also drops one that is not, and `invalidate` writes nothing back. */
 export type Removal = 'clean' | 'flush' | 'invalidate';
@@ -62,7 +68,10 @@ export class CacheErrors implements Caches {
   private readonly ecc: EccRegisters;
   private readonly lines: Record<CacheName, DamagedLines>;
 
-  constructor(private readonly cpu: Cpu) {
+  constructor(
+    private readonly cpu: Cpu,
+    private readonly hasEcc: boolean,
+  ) {
     const watchMore = (): void => cpu.memory.forgetAll();
     this.ecc = new EccRegisters(this.l2Registers, { of: 'L2', onInjectionChange: watchMore });
     const lines = NAMES.map((name) => [name, new DamagedLines(watchMore)]);
@@ -114,8 +123,8 @@ export class CacheErrors implements Caches {
     this.cpu.options.warn(`${name} is off`, message);
   }
 
-  removeAll(name: CacheName, removal: Removal): void {
-    for (const line of this.lines[name].all) this.remove(name, line, removal);
+  removeAll(name: CacheName, removal: Removal, isChecked = true): void {
+    for (const line of this.lines[name].all) this.remove(name, line, removal, isChecked);
   }
 
   private removeRange(address: number, length: number, removal: Removal, names: CacheName[]): void {
@@ -125,12 +134,12 @@ export class CacheErrors implements Caches {
   }
 
   /** A modified line was the only copy. What is wrong with it stays in RAM, under a check byte that fits. */
-  private remove(name: CacheName, line: DamagedLine, removal: Removal): void {
+  private remove(name: CacheName, line: DamagedLine, removal: Removal, isChecked = true): void {
     if (!line.isModified && removal === 'clean') return;
     this.lines[name].delete(line);
     if (!line.isModified) return;
     const { flips, fails } =
-      removal === 'invalidate'
+      removal === 'invalidate' || !isChecked
         ? { flips: line.flips, fails: false }
         : this.deliver(name, line, 0, LINE_BYTES, Transaction.load);
     const data = this.ramAt(line.address, LINE_BYTES);
@@ -149,7 +158,7 @@ export class CacheErrors implements Caches {
   ): { flips: Uint8Array; fails: boolean } {
     const { ecc } = this;
     const flips = line.flips.slice();
-    if (name !== 'l2' || !ecc.detects(ERROR.either)) {
+    if (name !== 'l2' || !this.hasEcc || !ecc.detects(ERROR.either)) {
       const { parityEnable, parityBytes } = CACHES[name];
       return { flips, fails: this.isSet(parityEnable) && hasParityError(flips.subarray(from, to), parityBytes) };
     }
@@ -170,10 +179,7 @@ export class CacheErrors implements Caches {
 
   private machineCheck(name: CacheName): Fault {
     const { cpu } = this;
-    return () => {
-      if (name === 'l2') cpu.setSpr(MSSSR0.number, cpu.spr(MSSSR0.number) | MSSSR0.L2DAT);
-      cpu.raise('machine check', CACHES[name].srr1);
-    };
+    return () => memorySubsystemError(cpu, CACHES[name].msssr0 ?? 0, CACHES[name].srr1);
   }
 
   /** A full cache casts out its oldest line. */
@@ -199,4 +205,5 @@ export class CacheErrors implements Caches {
   }
 }
 
-export const cacheErrorsOf = perCore((cpu) => new CacheErrors(cpu));
+/** The L2 has ECC on a core that has the registers for it. */
+export const cacheErrorsOf = perCore((cpu) => new CacheErrors(cpu, cpu.core.sprs[L2ERRDET] !== undefined));

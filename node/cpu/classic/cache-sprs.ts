@@ -1,10 +1,10 @@
-// The e600's special registers that act on damaged cache lines.
+// The 7450 family's special registers that act on damaged cache lines.
 import { bit } from '../../../sim/registers.js';
 import { ECC_REGISTERS } from '../../memory/ecc-registers.js';
 import { series, type SprTable } from '../cores/spr-tables.js';
 import type { Cpu } from '../cpu.js';
 import { cacheErrorsOf } from './cache-errors.js';
-import { HID0, L2CR } from './registers.js';
+import { HID0, L2CR, L3CR } from './registers.js';
 
 const [L2ERRINJHI, L2ERRINJCTL] = [985, 987];
 const TERRIEN = bit(15);
@@ -34,6 +34,12 @@ export function invalidateL1(cpu: Cpu, hid0: number): void {
 
 export function emptyL2(cpu: Cpu, l2cr: number): void {
   if (!cpu.memory.checked.caches) return;
-  if (l2cr & L2CR.L2HWF) cacheErrorsOf(cpu).removeAll('l2', 'flush');
+  if (l2cr & L2CR.L2HWF) cacheErrorsOf(cpu).removeAll('l2', 'flush', !cpu.core.flushesL2Unchecked);
   if (l2cr & L2CR.L2I) cacheErrorsOf(cpu).removeAll('l2', 'invalidate');
+}
+
+export function emptyL3(cpu: Cpu, l3cr: number): void {
+  if (!cpu.memory.checked.caches) return;
+  if (l3cr & L3CR.L3HWF) cacheErrorsOf(cpu).removeAll('l3', 'flush');
+  if (l3cr & L3CR.L3I) cacheErrorsOf(cpu).removeAll('l3', 'invalidate');
 }

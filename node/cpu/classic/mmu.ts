@@ -61,7 +61,7 @@ export class ClassicMmu implements Mmu {
   }
 
   constructor(
-    private readonly cpu: Cpu,
+    protected readonly cpu: Cpu,
     private readonly spec: MmuSpec,
   ) {
     this.segments = new Segments(cpu);
@@ -221,7 +221,8 @@ export class ClassicMmu implements Mmu {
     return searchFor(this.cpu, this.segments.of(address) & SR.VSID, address, (this.hid0 & HID0.XAEN) !== 0);
   }
 
-  private peekPte(address: number, access: Access): number | undefined {
+  /** The lower word of an address's PTE, from the TLB or else the page table. */
+  peekPte(address: number, access: Access): number | undefined {
     const { cpu } = this;
     const segment = this.segments.of(address);
     if (segment & SR.T) return undefined;

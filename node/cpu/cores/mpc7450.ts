@@ -2,12 +2,16 @@
 import { bit } from '../../../sim/registers.js';
 import { DATA_BREAKPOINT, instructionBreakpoint } from '../classic/breakpoints.js';
 import { cacheErrorsOf } from '../classic/cache-errors.js';
-import { emptyL2, invalidateL1, L2_ERROR_SPRS } from '../classic/cache-sprs.js';
+import { emptyL2, emptyL3, invalidateL1, L2_ERROR_SPRS } from '../classic/cache-sprs.js';
+import { L3PM, Mpc7450Mmu } from '../classic/l3.js';
 import { performanceMonitor } from '../classic/performance-monitor.js';
-import { CLASSIC_MSR, CLASSIC_SPR, HID0, L2CR, MSSCR0, PTE } from '../classic/registers.js';
+import { CLASSIC_MSR, CLASSIC_SPR, HID0, HID1, L2CR, L3CR, MSSCR0, PTE } from '../classic/registers.js';
 import { RELOAD_7450 } from '../classic/reload.js';
+import { THERMAL_SPRS } from '../classic/thermal.js';
 import type { Cpu } from '../cpu.js';
 import type { CoreDescription } from '../description.js';
+import { withErrata } from '../errata/apply.js';
+import { pvrOf, type Revision } from '../errata/revisions.js';
 import { ALLOCATE_LINE, TLB_LOADS } from '../instructions/optional.js';
 import { MSR } from '../state.js';
 import { VECTOR_INSTRUCTIONS } from '../vector/table.js';
@@ -27,8 +31,7 @@ import { READ_ONLY, series, type SprTable, UNMODELLED } from './spr-tables.js';
 
 /** The core runs at four times the bus clock. */
 const PLL = { ratio: 4, hid1: bit(15) | bit(17) };
-const HID1 = { DFS4: bit(8), DFS2: bit(9), SYNCBE: bit(20), ABE: bit(21), readOnly: 0x0003f3ff, alwaysSet: 0x80 };
-const L3CR = { number: 1018, L3I: bit(21), L3HWF: bit(20) };
+const HID1_FIXED = { readOnly: 0x0003f3ff, alwaysSet: 0x80 };
 /** Where `lscbx` kept its byte. */
 const XER_COMPARE_BYTE = 0xff00;
 const MMU = {
@@ -61,9 +64,9 @@ function followHid0(cpu: Cpu, value: number): void {
 }
 
 function hid1(onWrite?: (cpu: Cpu, value: number) => void): SprTable {
-  const reset = PLL.hid1 | HID1.alwaysSet;
+  const reset = PLL.hid1 | HID1_FIXED.alwaysSet;
   const write = (cpu: Cpu, value: number): void => {
-    cpu.setSpr(CLASSIC_SPR.HID1, (value & ~HID1.readOnly) | reset);
+    cpu.setSpr(CLASSIC_SPR.HID1, (value & ~HID1_FIXED.readOnly) | reset);
     onWrite?.(cpu, value);
   };
   return { [CLASSIC_SPR.HID1]: { name: 'HID1', reset, write } };
@@ -98,18 +101,14 @@ function sprs(pvr: number): SprTable {
   };
 }
 
-/** Revision 2.3, without its errata. */
-export const MPC7450: CoreDescription = {
+function followL3(cpu: Cpu, l3cr = 0): void {
+  emptyL3(cpu, l3cr);
+  (cpu.mmu as Mpc7450Mmu).followL3();
+}
+
+const FAMILY: Omit<CoreDescription, 'name' | 'sprs'> = {
   ...CLASSIC,
-  name: 'mpc7450',
   instructions: [...CLASSIC.instructions, ...TLB_LOADS, ...ALLOCATE_LINE, ...VECTOR_INSTRUCTIONS],
-  sprs: {
-    ...sprs(0x80000203),
-    ...hid1(),
-    ...series(983, 'L3PM L3ITCR0', UNMODELLED),
-    ...cacheControl(L3CR.number, 'L3CR', L3CR.L3I | L3CR.L3HWF),
-    ...series(1020, 'THRM1 THRM2 THRM3', UNMODELLED),
-  },
   vectors: {
     ...CLASSIC.vectors,
     'performance monitor': { offset: 0xf00 },
@@ -119,7 +118,7 @@ export const MPC7450: CoreDescription = {
     'data store TLB miss': { offset: 0x1200 },
     'vector assist': { offset: 0x1600 },
   },
-  mmu: classicMmu(MMU),
+  caches: cacheErrorsOf,
   machineCheckPin: machineCheckPin(CLASSIC_SPR.HID1),
   powerMode: powerModes({ nap: HID0.NAP, sleep: HID0.SLEEP }),
   reset: (cpu) => {
@@ -128,7 +127,7 @@ export const MPC7450: CoreDescription = {
   },
   boot: (cpu) => {
     turnOn(cpu, HID0.ICE | HID0.DCE | HID0.TBEN);
-    if (cpu.peer) cpu.setSpr(CLASSIC_SPR.HID1, cpu.spr(CLASSIC_SPR.HID1) | HID1.SYNCBE | HID1.ABE);
+    if (cpu.peer) cpu.core.sprs[CLASSIC_SPR.HID1]!.write!(cpu, HID1.SYNCBE | HID1.ABE);
   },
   cycles: {
     ...{ multiply: 4, divide: 23, load: 3, serializing: 2 },
@@ -142,10 +141,36 @@ export const MPC7450: CoreDescription = {
   misalignsLittleEndian: true,
 };
 
+function withoutErrata(revision: Revision): CoreDescription {
+  return {
+    ...FAMILY,
+    name: 'mpc7450',
+    mmu: (cpu) => new Mpc7450Mmu(cpu, MMU),
+    vectors: { ...FAMILY.vectors, 'thermal interrupt': { offset: 0x1700 } },
+    sprs: {
+      ...sprs(pvrOf(revision)),
+      ...hid1(),
+      ...cacheControl(L3PM, 'L3PM', 0, (cpu) => followL3(cpu)),
+      ...series(984, 'L3ITCR0', UNMODELLED),
+      ...cacheControl(L3CR.number, 'L3CR', L3CR.L3I | L3CR.L3HWF, followL3),
+      ...THERMAL_SPRS,
+    },
+  };
+}
+
+const byRevision = new Map<Revision, CoreDescription>();
+
+/** The same object each time, so that boards share an interpreter. */
+export function mpc7450(revision: Revision): CoreDescription {
+  if (!byRevision.has(revision)) byRevision.set(revision, withErrata(withoutErrata(revision), revision));
+  return byRevision.get(revision)!;
+}
+
+export const MPC7450 = mpc7450('2.3');
+
 export const E600: CoreDescription = {
-  ...MPC7450,
+  ...FAMILY,
   name: 'e600',
-  caches: cacheErrorsOf,
   mmu: classicMmu({ ...MMU, hid0Bits: MMU.hid0Bits | HID0.HIGH_BAT_EN | HID0.XBSEN }),
   sprs: {
     ...sprs(0x80040010),

@@ -68,6 +68,8 @@ export interface Emitter {
   store(address: Value, format: Format, value: Operand): void;
   /** Faults unless the MMU allows such an access. */
   check(address: Value, access: Access): void;
+  /** Calls `Monitor.notify`, at no cost in cycles. The translator hands the instruction back. */
+  notify(hook: number): void;
   when(condition: Value, then: () => void): void;
   /** The translator unrolls it, or hands the instruction back if the count is not a constant. */
   repeat(count: Operand, body: (index: Value) => void): void;

@@ -124,6 +124,10 @@ class RegionEmitter implements Emitter {
     if (!this.ending) this.placeOf(address, access, 1);
   }
 
+  notify(): void {
+    this.leave();
+  }
+
   when(condition: Value, then: () => void): void {
     if (this.ending || condition.constant === 0) return;
     if (condition.constant !== undefined) return then();

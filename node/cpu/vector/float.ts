@@ -34,6 +34,11 @@ const negativeMultiplySubtract = fused((e, a, c, b) => {
   return { result: F32.negate(result), tiny };
 });
 
+export const MULTIPLY_ADDS: Parameters<typeof floatRow>[] = [
+  ['vmaddfp', 46, fused(multiplyAdd)],
+  ['vnmsubfp', 47, negativeMultiplySubtract],
+];
+
 function comparison(records: boolean, compare: Binary): FloatOperation {
   return { ...binary(compare), givesBits: true, isSimple: true, records, spared: () => [not(ZERO), not(ZERO)] };
 }
@@ -63,8 +68,7 @@ function fromFixedPoint(mnemonic: string, extendedOpcode: number, lanes: Lanes):
 export const FLOAT: Instruction[] = [
   floatRow('vaddfp', 10, binary(F32.add)),
   floatRow('vsubfp', 74, binary(F32.sub)),
-  floatRow('vmaddfp', 46, fused(multiplyAdd)),
-  floatRow('vnmsubfp', 47, negativeMultiplySubtract),
+  ...MULTIPLY_ADDS.map((row) => floatRow(...row)),
   floatRow('vmaxfp', 1034, { ...binary(F32.max), isSimple: true }),
   floatRow('vminfp', 1098, { ...binary(F32.min), isSimple: true }),
 

@@ -14,10 +14,11 @@ import { type Operand, type Value, valueOf } from './value.js';
 
 /** What the interpreter needs of its host. Addresses arrive signed. */
 export interface InterpreterHost {
-  /** These three are `CoreMemory`'s. */
+  /** These four are `CoreMemory`'s. */
   fetch(pc: number): number;
   transfer(address: number, bytes: number, access: Access.load | Access.store): void;
   check(address: number, access: Access): void;
+  notify(hook: number): void;
   /** Control has come to `pc` often enough to be worth translating. */
   hot(entryTable: number, pc: number): void;
 }
@@ -39,9 +40,10 @@ const IMPORTS = [
   { name: 'fetch', parameters: 1, results: 1 },
   { name: 'transfer', parameters: 3, results: 0 },
   { name: 'check', parameters: 2, results: 0 },
+  { name: 'notify', parameters: 1, results: 0 },
   { name: 'hot', parameters: 2, results: 0 },
 ];
-const [FETCH, TRANSFER, CHECK, HOT, DISPATCH] = [...IMPORTS.keys(), IMPORTS.length];
+const [FETCH, TRANSFER, CHECK, NOTIFY, HOT, DISPATCH] = [...IMPORTS.keys(), IMPORTS.length];
 const UNREACHABLE_PROGRESS = 0x7fffffff;
 
 export function encodeInterpreter(spec: InterpreterSpec): Uint8Array {
@@ -145,6 +147,11 @@ class InterpreterEmitter implements Emitter {
 
   check(address: Value, access: Access): void {
     this.access(address, access, 1, { miss: (at) => this.callHost(CHECK, [at, access]) });
+  }
+
+  notify(hook: number): void {
+    this.set(Slot.word, this.word);
+    this.callHost(NOTIFY, [hook]);
   }
 
   when(condition: Value, then: () => void): void {

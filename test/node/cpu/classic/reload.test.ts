@@ -96,7 +96,8 @@ describe.each(['mpc7450', 'e600'])('a miss on the %s with STEN', (core) => {
       vector,
       M.ME | ON,
       M.ME,
-      PAGE + 0x678,
+      // Erratum 42
+      core === 'mpc7450' && vector === 0x1000 ? PAGE : PAGE + 0x678,
       COMPARE,
     ]);
   });
