@@ -51,6 +51,7 @@ function bestPairing(events: BusEvents, chosen: OdtTiming | undefined, note: (te
     if (!chosen && rivalFits && differ(plain, rival)) note('--odt delayed fits too, and pairs otherwise; same is used');
     return plain;
   }
+  if (rivalCounts + events.counts[timing].flat().length === 0) return plain;
   // One value of ODT can fit by chance.
   const lenient = rivalFits && rivalCounts > 1 ? undefined : lenientPairing(events, timing, note);
   if (lenient) return lenient;

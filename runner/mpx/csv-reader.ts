@@ -5,7 +5,7 @@ import { damaged, type Row, type Table } from './table.js';
 
 const MOST_TITLE_LINES = 200;
 const DELIMITERS = [',', ';', '\t', '|', ' '];
-const COMMENT_MARK = /^\s*"?(#|\/\/|%|--|;(?=\s*[a-z][^;]*$))/i;
+const COMMENT_MARK = /^\s*"?(#|\/\/|%|--|```|;(?=\s*[a-z][^;]*$))/i;
 
 function split(line: string, delimiter: string): string[] {
   if (delimiter === ' ') return line.trim().split(/\s+/);

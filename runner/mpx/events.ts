@@ -3,7 +3,8 @@ import { InputError } from '../../sim/errors.js';
 import type { Cycle, Trace } from './cycles.js';
 import type { OdtTiming, TraceOptions } from './options.js';
 
-const MOST_TENURES = 1_000_000;
+/** Tenures, changes to queues and values of ODT are all kept until the trace ends. */
+const MOST_EVENTS = 4_000_000;
 const MOST_BEATS = 4;
 /** TT3 is set in the types that have a data tenure, and in eciwx and ecowx it is not. */
 const TT3 = 0b00010;
@@ -83,12 +84,13 @@ export class BusEvents {
     this.counts = { same: lists(), delayed: lists() };
     this.hasAack = trace.has('AACK');
     this.hasTt = trace.has('TT');
+    const kept = [this.addressTenures, ...this.changes, ...this.counts.same, ...this.counts.delayed];
     for (const cycle of trace.cycles) {
       this.fillGapBefore(cycle);
       this.take(cycle);
       this.cycles++;
-      if (this.addressTenures.length + this.dataTenures.length > MOST_TENURES) {
-        throw new InputError(`it has over ${MOST_TENURES} tenures; cut it into parts`);
+      if (kept.reduce((sum, { length }) => sum + length, 0) > MOST_EVENTS) {
+        throw new InputError(`it has over ${MOST_EVENTS} bus events; cut it into parts`);
       }
     }
   }

@@ -118,13 +118,16 @@ export function pair(events: BusEvents, reading: Reading): Pairing {
 
   // Without ODT, a queue's length is the only one with which each DTI picks the entry that the partner has (1.3).
   const partners = new Partners(events.dataTenures, entries);
+  const partnerOf = (change: Change): Entry | undefined =>
+    change.kind === 'grant' ? partners.entryOf(change.data) : undefined;
   for (const stretch of stretches.flat()) {
     if (stretch.lengths?.length === 1 || contradictions.length > 0) continue;
+    if (!stretch.lengths && !stretch.changes.some(partnerOf)) continue;
     stretch.lengths = (stretch.lengths ?? ANY_LENGTH).filter(
       (length) =>
         length >= 0 &&
         play(stretch.changes, length, (change, queue, taken, problem) => {
-          const expected = change.kind === 'grant' ? partners.entryOf(change.data)?.tenure : undefined;
+          const expected = partnerOf(change)?.tenure;
           if (problem !== undefined || !expected) return problem === undefined;
           return taken?.tenure ? taken.tenure === expected : queue.every(({ tenure }) => tenure !== expected);
         }),

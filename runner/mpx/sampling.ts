@@ -18,7 +18,7 @@ function* atRisingEdges(rows: Iterable<Row>, clock: Probe): Generator<Sample> {
   let last: Sample | undefined;
   for (const row of rows) {
     const level = levelIn(row, clock);
-    if (low && level === 1) yield (last = { ...low, time: row.time, cycle: cycle++ });
+    if (low && level === 1) yield (last = { line: low.line, cells: low.cells, time: row.time, cycle: cycle++ });
     low = level === 0 ? row : undefined;
   }
   // The trace may end before the edge that would take its last values.
@@ -48,7 +48,7 @@ function* rowByRow(rows: Iterable<Row>, counter: Probe | undefined): Generator<S
       throw damaged(row.line, `${counter!.name} is "${written}", which is no cycle's number`);
     if (cycle <= (last ?? -Infinity)) throw damaged(row.line, `cycle ${cycle} follows cycle ${last}`);
     last = cycle;
-    yield { ...row, cycle };
+    yield { line: row.line, cells: row.cells, cycle };
   }
 }
 

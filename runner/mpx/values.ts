@@ -65,6 +65,7 @@ export function guessRadix({ signal, cell }: Probe, rows: Row[]): number {
 
 /** Undefined if any bit is not driven. */
 export function numberIn(row: Row, { cell, name, signal }: Probe, radix: number): bigint | undefined {
+  if (row.cells[cell] === 'z') return undefined;
   const text = plain(row.cells[cell]);
   const [isBare, prefix, radixName] = BARE[radix];
   if (isBare.test(text) && !(radix === 16 && signal === 'TT' && text.length > 2)) return BigInt(prefix + text);

@@ -6,6 +6,7 @@ import { type Column, damaged, type Row, type Table } from './table.js';
 const SECONDS: Record<string, number> = { s: 1, ms: 1e-3, us: 1e-6, ns: 1e-9, ps: 1e-12, fs: 1e-15 };
 /** With the further levels that VHDL simulators write. */
 const BITS = /^[01xzuwlh-]+$/i;
+const DUMP_MARKS = new Set(['$dumpvars', '$dumpall', '$dumpon', '$dumpoff', '$end']);
 
 export function isVcd(firstLines: string[]): boolean {
   return firstLines.some((line) => /^\s*\$(date|version|timescale|scope|var|comment|enddefinitions)\b/.test(line));
@@ -49,11 +50,11 @@ function* changes(words: Words, cellOf: Map<string, number>, wanted: Set<number>
       if (time === row.time) continue;
       if (row.time !== undefined) yield row;
       row = { line: words.line, time, cells: row.cells.slice() };
-    } else if (!/^\$(dump(vars|all|on|off)|end)$/.test(word)) {
+    } else if (!DUMP_MARKS.has(word)) {
       const { line } = words;
-      const isScalar = !/^[brs]/i.test(word);
+      const isScalar = !'bBrRsS'.includes(word[0]);
       const value = isScalar ? word[0] : word.slice(1);
-      if (!/^[rs]/i.test(word) && !BITS.test(value)) throw damaged(line, `${show(word)} is no value change`);
+      if (!'rRsS'.includes(word[0]) && !BITS.test(value)) throw damaged(line, `${show(word)} is no value change`);
       const code = isScalar && word.length > 1 ? word.slice(1) : words.next();
       const cell = cellOf.get(code ?? '');
       if (cell === undefined) throw damaged(line, `${show(word)} is a change of no declared variable`);
