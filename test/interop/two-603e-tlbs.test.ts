@@ -4,6 +4,7 @@ import { MILLISECOND } from '../../sim/time.js';
 import {
   awaits,
   count,
+  DATA,
   DONE,
   exit,
   GO,
@@ -108,6 +109,33 @@ describe.each([{ modelsCaches: undefined }, { modelsCaches: true }])(
       ])('$tlbies tlbie leave $left entries', ({ tlbies, left }) => {
         expect(stalePages(forPages('slwi r22, r21, 12; tlbie r22', tlbies))).toEqual([left]);
       });
+    });
+
+    test.each([
+      { other: 'loads the word', code: `lwz r6, ${DATA}(0)`, stores: true },
+      { other: 'reserves it too', code: `li r5, ${DATA}; lwarx r6, 0, r5`, stores: true },
+      { other: 'stores the same value', code: `li r6, 0; stw r6, ${DATA}(0)`, stores: false },
+      { other: "stores the granule's last byte", code: `stb r6, ${DATA + 31}(0)`, stores: false },
+      {
+        other: 'stores on either side of the granule',
+        code: `stb r6, ${DATA + 32}(0); stb r6, ${DATA - 1}(0)`,
+        stores: true,
+      },
+      { other: 'zeroes the line', code: `li r5, ${DATA}; dcbz 0, r5`, stores: false },
+    ])('when the other core $other, stwcx. stores: $stores', ({ code, stores }) => {
+      const first = `${awaits(READY)}; li r5, ${DATA}; lwarx r6, 0, r5; ${signal(GO)}; ${awaits(DONE)}
+    li r6, 1; stwcx. r6, 0, r5; lwz r6, 0(r5); ${print('r6')}`;
+      const { words } = runCores(
+        { first, second: `${signal(READY)}; ${awaits(GO)}; ${code}; ${signal(DONE)}` },
+        config,
+      );
+      expect(words).toEqual([stores ? 1 : 0]);
+    });
+
+    test('stwcx. to another address stores while any reservation is held, and always ends it', () => {
+      const first = `li r5, ${DATA}; lwarx r6, 0, r5; li r7, ${GO}; li r6, 1; stwcx. r6, 0, r7; stwcx. r6, 0, r5
+    lwz r20, 0(r7); lwz r21, 0(r5); ${print('r20')}; ${print('r21')}`;
+      expect(runCores({ first }, config).words).toEqual([1, 0]);
     });
 
     test('a shared counter loses updates, unless lwarx and stwcx. guard it', () => {

@@ -13,7 +13,6 @@ import {
   OLD,
   PAGE,
   print,
-  READY,
   runCores,
   signal,
   store,
@@ -34,25 +33,6 @@ test('the second core has r4 = 1, PIR = 1, the same arguments and a stack of its
   const { words } = runCores({ first: `${show}; ${signal(GO)}`, second: `${awaits(GO)}; ${show}` }, { cpu: '604e' });
   const [stack, args] = words;
   expect(words).toEqual([stack, args, 0, 0, stack - 0x100000, args, 1, 1]);
-});
-
-// Section 1.4 of the 603e multiprocessing note.
-test.each([
-  { other: 'loads the word', code: `lwz r6, ${DATA}(0)`, stores: true },
-  { other: 'reserves it too', code: `li r5, ${DATA}; lwarx r6, 0, r5`, stores: true },
-  { other: 'stores the same value', code: `li r6, 0; stw r6, ${DATA}(0)`, stores: false },
-  { other: "stores the granule's last byte", code: `stb r6, ${DATA + 31}(0)`, stores: false },
-  {
-    other: 'stores on either side of the granule',
-    code: `stb r6, ${DATA + 32}(0); stb r6, ${DATA - 1}(0)`,
-    stores: true,
-  },
-  { other: 'zeroes the line', code: `li r5, ${DATA}; dcbz 0, r5`, stores: false },
-])('when the other core $other, stwcx. stores: $stores', ({ code, stores }) => {
-  const first = `${awaits(READY)}; li r5, ${DATA}; lwarx r6, 0, r5; ${signal(GO)}; ${awaits(DONE)}
-    li r6, 1; stwcx. r6, 0, r5; lwz r6, 0(r5); ${print('r6')}`;
-  const { words } = runCores({ first, second: `${signal(READY)}; ${awaits(GO)}; ${code}; ${signal(DONE)}` });
-  expect(words).toEqual([stores ? 1 : 0]);
 });
 
 test('a reservation keeps its place in RAM through a handler that runs untranslated', () => {
