@@ -1,5 +1,8 @@
 // PowerPC programs on the mpc505 board. Section and table numbers are those of the MPC505 technical summary.
 import { describe, expect, test } from 'vitest';
+import { assemble } from '../../node/cpu/asm/assemble.js';
+import { execProgram } from '../../runner/exec.js';
+import { elfOf } from '../node/cpu/assemble.js';
 import { run } from '../support/scenarios.js';
 import { runOnMpc505 } from './mpc505-programs.js';
 
@@ -158,7 +161,42 @@ describe('locks and privileges', () => {
       code: `put SPECADDR, -1; put SPECMASK, -1; ${peek('SPECADDR', 'SPECMASK')}`,
       words: [0xfffffc00, 0xfc00],
     },
+    {
+      name: 'with each mask of table 40, a protected block sees the loads that complete and no others',
+      code: `put 0x10000, 7; ${[0b000000, 0b111111, 0b111110, 0b111101, 0b110011, 0b100011, 0b010000]
+        .map(
+          (mask) => `put SPECMASK, ${mask << 10}; put SPECADDR, 0x10000; peek 0x10000
+            put SPECADDR, 0x70000000; lis r4, 0x7000; divw. r3, r4, r4; bne- 1f; lwz r3, 0(r4); 1:`,
+        )
+        .join('\n')}`,
+      words: Array(7).fill(7),
+    },
     { name: 'a test register', code: 'peek 0x8007fc2c', words: [0], warning: /TERMSTAT, which is not modelled/ },
+  ]);
+});
+
+describe('the freeze signal', () => {
+  // DER makes a trap assert it. The next `rfi` without such a cause ends it.
+  const FREEZE = 'lis r3, 0x80; mtspr 149, r3; trap';
+  const THAW = 'li r3, 0; mtspr 149, r3; trap';
+  /** Shows how far the time base, DEC and the periodic timer get in a millisecond. */
+  const PROGRESS = `mfdec r22; get PIT, r23; start; delay 3000; mfdec r3; subf r22, r3, r22; get PIT; subf r23, r3, r23
+    elapsed; show r22; show r23`;
+  const RUNNING = Array(3).fill(between(1000, 1010));
+  table([
+    ...[
+      { name: 'stops the timers with SIUMCR[SIUFRZ]', SIUMCR: 0x80000000, frozen: [0, 0, 0] },
+      { name: 'but not without', SIUMCR: 0, frozen: RUNNING },
+    ].map(({ name, SIUMCR, frozen }) => ({
+      name,
+      code: `put SIUMCR, ${SIUMCR}; put PICSR, 0x4000ffff; ${PROGRESS}; ${FREEZE}; ${PROGRESS}; ${THAW}; ${PROGRESS}`,
+      words: [...RUNNING, 0x700, ...frozen, 0x700, ...RUNNING],
+    })),
+    {
+      name: 'lets software clear LOK and set DLK, which then guards LSHOW',
+      code: `put SIUMCR, 0x00400000; ${FREEZE}; put SIUMCR, 0x00810000; ${THAW}; put SIUMCR, 0x02030000; peek SIUMCR`,
+      words: [0x700, 0x700, 0x02810000],
+    },
   ]);
 });
 
@@ -299,6 +337,11 @@ describe('clocks and timers', () => {
       words: [0x04100103, 0x04100003],
     },
     {
+      name: 'the decrementer ends mode 1',
+      code: 'li r3, 500; mtdec r3; put SCCR, 0x04100103; peek SCCR; delay 3000; peek SCCR',
+      words: [0x04100103, 0x04100003],
+    },
+    {
       name: 'no timer ends a sleep',
       code: 'li r3, 99; mtdec r3; put PICSR, 0x60000063; put SCCR, 0x14100303; show r3',
       words: [],
@@ -310,6 +353,8 @@ describe('interrupts and ports', () => {
   /** The companion chip's timer 1 counts `cycles` of 25 MHz, and then interrupts. */
   const cpmTimer = (cycles) => `put 0xfa200940, 0x00e49f80; put 0xfa200948, 0x02000000
     put 0xfa200994, ${cycles}, sth; put 0xfa200990, 0x12, sth; put 0xfa200980, 1, sth`;
+  /** The board sends its doorbells to itself. */
+  const ON_A_SWITCH = { ...BOOTED, topology: 'star', node: { id: 1 } };
   /** An edge on every pin, made as an output. */
   const EDGES = 'put PQPAR, 0x77777770; put PQEDGDAT, 0x00fe0000';
   table([
@@ -342,6 +387,14 @@ describe('interrupts and ports', () => {
       words: [between(0, 2), 0x80000000],
     },
     {
+      name: 'it ends mode 1 and a doze too',
+      code: `${cpmTimer(50_000)}; put SCCR, 0x14100100; peek SCCR; delay 60000; peek SCCR
+        put 0xfa2009b0, 3, sth; put 0xfa200944, -1; start; put SCCR, 0x14100200; elapsed`,
+      options: BOOTED,
+      // The timer runs on, and matches again at 50,000 + 65,536 cycles.
+      words: [0x14100100, 0x14100000, between(2150, 2222)],
+    },
+    {
       name: 'but not without LPMM',
       code: `${cpmTimer(50_000)}; put SCCR, 0x04100300; show r3`,
       options: BOOTED,
@@ -352,6 +405,21 @@ describe('interrupts and ports', () => {
       code: `put PQPAR, 0xccccccc0; put 0xf8021110, 0x00050000; put 0xf8021118, 0x00050000; put 0xf802111c, 0x100
         put 0xf8021120, 64; put 0xf8021100, 0x205; delay 10000; peek IRQPEND`,
       words: [0x00080000],
+    },
+    {
+      name: 'inbound doorbells are on IRQ4, and outbound ones on IRQ6',
+      code: `put PQPAR, 0xccccccc0; put 0xf80d346c, 0x10000; put 0xf80d3474, 0x10000; put 0xf80d3460, 0x1041
+        put 0xf80d3418, 0x10000; put 0xf80d341c, 0x20000000; put 0xf80d3400, 1; delay 10000; peek IRQPEND
+        put 0xf80d3404, -1; peek IRQPEND; put 0xf80d3460, 0x1043; put 0xf80d3464, 1; peek IRQPEND`,
+      options: ON_A_SWITCH,
+      words: [0x00880000, 0x00800000, 0],
+    },
+    {
+      name: 'a RapidIO error, here a refused doorbell, is on IRQ5',
+      code: `put PQPAR, 0xccccccc0; put 0xf80c060c, -1; put 0xf80d3418, 0x10000; put 0xf80d3400, 1; delay 10000
+        peek IRQPEND; put 0xf80c0608, 0; peek IRQPEND`,
+      options: ON_A_SWITCH,
+      words: [0x00200000, 0],
     },
     {
       name: 'inputs read their pins, and all others the latch',
@@ -404,7 +472,23 @@ describe('core', () => {
       code: `msr 0x2000; ${[0x3ff00000, 0xbff00000, 0, 0x80000000, 0x7ff00000, 0xfff00000].map((high) => `${double('f1', high)}; fadd f1, f1, f1; ${FPRF}`).join(';')}`,
       words: [0b00100, 0b01000, 0b00010, 0b10010, 0b00101, 0b01001],
     },
+    {
+      name: 'in non-IEEE mode a NaN has its class, and a denormal that of zero',
+      code: `msr 0x2000; mtfsb1 29; ${[0x7ff80000, 0xfff40000, 1, 0x80000001].map((high) => `${double('f1', high)}; fadd f1, f1, f1; ${FPRF}`).join(';')}`,
+      words: [0b10001, 0b10001, 0b00010, 0b10010],
+    },
   ]);
+
+  test.each([
+    { operand: 1e-310, flags: 0b10100 },
+    { operand: -1e-310, flags: 0b11000 },
+    { operand: 'nan', flags: 0b10001 },
+  ])('with the assist exception served, twice $operand has its class of table 7', ({ operand, flags }) => {
+    const source = `bl 1f; .double ${operand}; 1: mflr r4; lfd f1, 0(r4); fadd f1, f1, f1
+      mffs f0; stfd f0, -8(r1); lwz r3, -4(r1); rlwinm r3, r3, 20, 27, 31; li r0, 1; sc`;
+    const [{ address, data }] = assemble(source, { origin: 0x10004 }).segments;
+    expect(execProgram({ image: elfOf(Buffer.from(data), address), cpu: 'mpc505', write() {} })).toBe(flags);
+  });
 
   test.each(['mpc850', 'mpc505'])('on %s code runs from the dual-port RAM', async (board) => {
     const code = `put 0xfa202000, 0x39290002; put 0xfa202004, 0x4200fffc; put 0xfa202008, ${BLR}
