@@ -68,7 +68,7 @@ export const WRITE_BACK_IN_L2: Hooks = {
     access === Access.store && !(wim & (PTE.W | PTE.I)) && cpu.memory.locate(physical, Access.load) !== undefined,
 };
 
-/** Not 0 for a translated page that is not among those last touched. */
+/** Not 0 for a page that is not among those last touched. */
 function isNewlyTouched(e: Emitter): Value {
   const address = e.capture(indexedAddress(e));
   const segment = e.get(address.shiftRight(28).add(Slot.sr));
@@ -79,8 +79,7 @@ function isNewlyTouched(e: Emitter): Value {
       .and(TOUCHED_PAGES - 1)
       .add(Slot.touchedPages),
   );
-  const isNew = e.capture(e.get(slot).differsFrom(key));
-  return isNew.and(e.get(Slot.msr).and(MSR.DR).differsFrom(0));
+  return e.get(slot).differsFrom(key);
 }
 
 function forgetTouches({ cpu }: Site): void {
@@ -95,6 +94,7 @@ export const TOUCH_OF_PROTECTED: Hooks = {
     { mnemonics: ['tlbie', 'tlbld'], seen: forgetTouches },
     {
       mnemonics: TOUCHES,
+      needsMsr: MSR.DR,
       guard: isNewlyTouched,
       seen({ cpu }, { word }) {
         const address = addressOf(cpu, word);

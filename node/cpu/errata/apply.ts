@@ -2,8 +2,7 @@
 import type { CoreDescription, SprSpec } from '../description.js';
 import type { Emitter, Instruction } from '../instructions/instruction.js';
 import { Slot } from '../state.js';
-import { valueOf } from '../wasm/value.js';
-import type { Erratum } from './erratum.js';
+import type { Erratum, InstructionHook } from './erratum.js';
 import type { Revision } from './revisions.js';
 import { ERRATA } from './table.js';
 import { errataOf, ErrataWatcher, instructionHooksOf } from './watcher.js';
@@ -23,15 +22,20 @@ function watched(number: number, spr: SprSpec | undefined): SprSpec | undefined 
   };
 }
 
+function emitHook(e: Emitter, { needsMsr, guard }: InstructionHook, number: number): void {
+  const notifyIfArmed = (): void => e.when(e.get(Slot.armedHooks).and(1 << number), () => e.notify(number));
+  const guarded = (): void => (guard ? e.when(guard(e), notifyIfArmed) : notifyIfArmed());
+  if (needsMsr) e.when(e.get(Slot.msr).and(needsMsr), guarded);
+  else guarded();
+}
+
 function hooked(instructions: readonly Instruction[], rows: readonly Erratum[]): Instruction[] {
   const hooks = instructionHooksOf(rows).map(({ hook }, number) => ({ ...hook, number }));
   if (hooks.length > 32) throw new Error('there are more instruction hooks than bits to arm them');
   return instructions.map((instruction) => {
     const own = hooks.filter(({ mnemonics }) => mnemonics.includes(instruction.mnemonic));
     const emit = (e: Emitter): void => {
-      for (const { guard, number } of own) {
-        e.when(guard?.(e) ?? valueOf(1), () => e.when(e.get(Slot.armedHooks).and(1 << number), () => e.notify(number)));
-      }
+      for (const hook of own) emitHook(e, hook, hook.number);
       instruction.emit?.(e);
     };
     return own.length > 0 ? { ...instruction, emit } : instruction;

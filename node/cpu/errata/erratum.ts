@@ -48,6 +48,8 @@ export interface Hooks {
 
 export interface InstructionHook {
   readonly mnemonics: readonly string[];
+  /** A bit of MSR without which even the guard is passed over. */
+  readonly needsMsr?: number;
   /** Runs within the engines, armed or not. Where it gives 0, the instruction keeps its speed. */
   readonly guard?: (e: Emitter) => Value;
   /** Before the instruction. By default it gives the warning. */

@@ -221,11 +221,12 @@ export const DIRECT_STORE_DCBA: Hooks = {
   onInstruction: [
     {
       mnemonics: ['dcba'],
+      needsMsr: MSR.DR,
       guard: (e) => e.get(indexedAddress(e).shiftRight(28).add(Slot.sr)).and(SR.T),
       seen({ cpu }, { address, word }) {
         const next = stepsFrom(cpu, address + 4, 3);
         const isCovered = next[0].mnemonic === 'isync' || next.every((step) => step.word === NOP);
-        return !isCovered && (cpu.msr & MSR.DR) !== 0 && blockOf(cpu, addressOf(cpu, word), 'data') === undefined;
+        return !isCovered && blockOf(cpu, addressOf(cpu, word), 'data') === undefined;
       },
     },
   ],
