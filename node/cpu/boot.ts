@@ -36,6 +36,7 @@ export function bootFirmware(cpu: Cpu, image: Image, args: string): void {
 
 function start(cpu: Cpu, image: Image): void {
   cpu.core.boot?.(cpu);
+  if (cpu.memory.cached) cpu.memory.cached.caches.isInherited = true;
   cpu.setMsr(MSR.ME);
   cpu.pc = image.entry;
 }

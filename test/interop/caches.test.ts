@@ -164,6 +164,18 @@ describe('A has reserved a line', () => {
   });
 });
 
+// The first is the sequence of the MPC850 manual's 7.7.
+const dataCommands = (...codes) => codes.map((code) => `lis r3, ${code << 8}; mtspr 568, r3`).join('; ');
+test.each([
+  { board: 'mpc850', startUp: dataCommands(0b1010, 0b1100, 0b0010) },
+  { board: 'mpc105', startUp: 'li r3, 0; ori r3, r3, 0xc000; ori r4, r3, 0xc00; mtspr 1008, r4; mtspr 1008, r3' },
+])('$board: setting up the caches keeps earlier stores, but doing it again loses them', async ({ board, startUp }) => {
+  const source = `set r5, ${X}; ${store(1)}; ${startUp}; ${LOAD}; addi r6, r7, 1; stw r6, 0(r5); ${startUp}
+    lwz r3, 0(r5); li r0, 1; sc`;
+  const report = await run(scenarioOf(source, { board, cores: undefined }));
+  expect(report.nodes.n).toMatchObject({ exitCode: 1, warnings: [] });
+});
+
 test('the example tells each careless driver what it forgot', async () => {
   const scenario = loadScenario(join(ROOT, 'scenarios', 'stale-dma.yaml'));
   const report = await runScenario(scenario);

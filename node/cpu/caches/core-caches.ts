@@ -46,6 +46,8 @@ export class CoreCaches {
   publications = 0;
   /** The copyback buffer. */
   readonly lastCastOut: { physical: number; readonly data: Uint8Array };
+  /** The boot loader has turned the data cache on, and the firmware may not know. */
+  isInherited = false;
   private powerMode?: PowerMode;
 
   constructor(
@@ -113,7 +115,9 @@ export class CoreCaches {
   /** The line that serves an access without the bus. */
   hit(side: Side, { address, wim }: Request): Line | undefined {
     const cache = this.cacheFor(side);
-    const line = wim & WIM.inhibited ? undefined : cache?.find(address);
+    const { hitsWhenInhibited, isOn } = this.spec.instruction;
+    const isSearched = !(wim & WIM.inhibited) || (side === Access.fetch && hitsWhenInhibited && isOn(this.cpu));
+    const line = isSearched ? cache?.find(address) : undefined;
     if (line) cache!.use(line);
     return line;
   }
@@ -216,6 +220,12 @@ export class CoreCaches {
   invalidateInstructions(address: number): void {
     const line = this.instructions.find(address);
     if (line && !line.isLocked) this.instructions.drop(line);
+  }
+
+  /** Comes before a write to HID0 or DC_CST. Start-up code takes the cache to be off, and must lose no earlier store. */
+  takeOver(mayLoseStores = true): void {
+    if (this.isInherited && mayLoseStores) for (const line of this.data?.sets.flat() ?? []) this.castOut(line);
+    this.isInherited = false;
   }
 
   invalidateAll(side: Side): void {

@@ -16,6 +16,8 @@ export interface SideSpec extends Geometry {
   readonly isOn: Switch;
   /** It serves hits, and loads nothing new. */
   readonly isLocked?: Switch;
+  /** A line that it holds is used even if its page has become caching-inhibited (MPC850 manual, 7.5.4). */
+  readonly hitsWhenInhibited?: boolean;
   /** The attributes of an access with translation off. */
   readonly realMode: (cpu: Cpu) => number;
 }
@@ -93,7 +95,7 @@ const MPC7450: CacheSpec = {
 export const CACHE_SPECS: Record<string, CacheSpec> = {
   mpc505: { instruction: embedded(128, IC_CST, MI.CTR) },
   mpc850: {
-    instruction: embedded(64, IC_CST, MI.CTR),
+    instruction: { ...embedded(64, IC_CST, MI.CTR), hitsWhenInhibited: true },
     data: embedded(32, DC_CST, MD.CTR),
     forcesWriteThrough: whenSet(DC_CST, CST.DFWT),
     storesConditionallyThrough: true,

@@ -83,7 +83,7 @@ export function warnOfStaleDma(
 ): void {
   const { address, write } = stale;
   const holder = holderOf(stale);
-  const event = `stale data at ${hex(Math.max(start, address - (address % 4)))}: DMA by ${master} read ${length} bytes from ${hex(start)}`;
+  const event = `stale data at ${hex(Math.max(start, address - (address % 4)))}: DMA by ${master} read ${length === 1 ? 'a byte' : `${length} bytes`} from ${hex(start)}`;
   const cause = holder
     ? `, but ${describe(write)} left the line modified in the data cache, which did not snoop. Flush the buffer with dcbf or dcbst, and sync, before DMA starts`
     : ` after ${describe(write)} had changed it. ${OVERWRITTEN}`;

@@ -80,6 +80,7 @@ export function classicMmu(spec: MmuSpec): CoreDescription['mmu'] {
 export function hid0(selfClearing: number, onWrite?: (cpu: Cpu, value: number) => void): SprTable {
   const write = (cpu: Cpu, value: number): void => {
     const raised = value & ~cpu.spr(CLASSIC_SPR.HID0);
+    cpu.memory.cached?.caches.takeOver((raised & (HID0.ICFI | HID0.DCFI)) !== 0 || !(value & HID0.DCE));
     if (raised & HID0.ICFI) cpu.memory.cached?.caches.invalidateAll(Access.fetch);
     if (raised & HID0.DCFI) cpu.memory.cached?.caches.invalidateAll(Access.load);
     cpu.setSpr(CLASSIC_SPR.HID0, value & ~selfClearing);

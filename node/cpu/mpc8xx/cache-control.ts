@@ -47,6 +47,7 @@ function controlSprs(first: number, prefix: string, commands: Commands): SprTabl
     return status;
   };
   const write = (cpu: Cpu, value: number): void => {
+    if (isData) cpu.memory.cached?.caches.takeOver();
     // Bit 7 of IC_CST is reserved.
     const command = commands[field(value, 4, 7) & (isData ? ~0 : ~1)];
     const { sets = 0, clears = 0 } = command?.(cpu, cpu.spr(first + 1)) ?? {};

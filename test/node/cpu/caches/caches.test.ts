@@ -183,6 +183,9 @@ describe('changed code', () => {
     { core: '603e', cure: INVALIDATE, warning: /dcbst/ },
     { core: 'mpc850', cure: INVALIDATE, warning: /dcbst/ },
     { core: 'mpc850', cure: `${WRITE_BACK}; lis r3, 0xc00; mtspr 560, r3` },
+    { core: 'mpc850', cure: `${WRITE_BACK}; lis r3, 0x400; mtspr 560, r3` },
+    // 7.5.4: MI_CTR[CIDEF] does not keep a fetch from hitting.
+    { core: 'mpc850', cure: `${WRITE_BACK}; lis r3, 0x2000; mtspr 784, r3`, warning: /icbi/ },
     { core: 'mpc505', cure: INVALIDATE },
     { core: 'mpc505', cure: 'isync', warning: /icbi/ },
     { core: 'mpc505', cure: `mtspr 561, r5; lis r3, 0x600; mtspr 560, r3; ${INVALIDATE}`, warning: /icbi/ },
