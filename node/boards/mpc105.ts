@@ -60,7 +60,7 @@ export function buildMpc105(context: BoardContext): Board {
   const line = (source: number): InterruptLine => mpic.line(source);
   const send = (character: number): void => context.writeConsole(Uint8Array.of(character));
   const uart = new Uart({ clock, hertz: COM1.hertz, interrupt: line(IRQ.uarts[0]), send });
-  const control = new BoardControl(cpus, () => bridge.errors.signal());
+  const control = new BoardControl(cpus, () => bridge.errors.hearNmi());
   const places = new Bus(bus.ram);
   places.map(
     { name: 'MPIC', base: MPIC_BASE, to: MPIC_BYTES, device: mpic.registers },

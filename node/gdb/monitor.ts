@@ -1,6 +1,7 @@
 // What GDB's `monitor` command can ask of a board.
 import { hex } from '../../sim/registers.js';
 import { MICROSECOND, type Ticks } from '../../sim/time.js';
+import { Access } from '../cpu/mmu.js';
 import type { Target } from './target.js';
 
 interface MonitorCommand {
@@ -21,7 +22,7 @@ function describeCore({ cpu, isPowered }: Target): string {
 function translate({ cpu }: Target, _now: Ticks, operand: string): string {
   const address = operand === '' ? NaN : Number(operand);
   if (address !== address >>> 0) return 'translate needs an address, such as 0x2000';
-  const physical = cpu.memory.peek(address);
+  const physical = cpu.memory.peek(address) === undefined ? undefined : cpu.mmu.peek(address, Access.load);
   return `${hex(address)} ${physical === undefined ? 'is not in RAM' : `is at physical ${hex(physical)}`}`;
 }
 

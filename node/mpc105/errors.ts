@@ -37,6 +37,7 @@ const KINDS = {
 export type ErrorKind = keyof typeof KINDS;
 
 const ON_PCI = 0x08;
+const INVALID_ADDRESS = 0x80;
 const AS_TARGET = 0x10;
 
 export class Errors {
@@ -72,8 +73,14 @@ export class Errors {
     return isEnabled && this.signal() ? 'MCP' : undefined;
   }
 
-  /** Asserts MCP if that is enabled. NMI does no more than this (9.3.3.6). */
-  signal(): boolean {
+  /** It sets no error flag, and has no address (9.3.3). An earlier error keeps its own. */
+  hearNmi(): void {
+    if (this.held.size === 0) this.registers.ErrDR2.set(INVALID_ADDRESS);
+    this.signal();
+  }
+
+  /** Asserts MCP if that is enabled. */
+  private signal(): boolean {
     const isEnabled = this.registers.PICR1.has(PICR1.MCP_EN);
     if (isEnabled) this.assertMcp();
     return isEnabled;
@@ -87,8 +94,9 @@ export class Errors {
   }
 
   private latch(cycle: Cycle): void {
-    const { ErrDR1, errorAddress, busErrorStatus, pciErrorStatus } = this.registers;
+    const { ErrDR1, ErrDR2, errorAddress, busErrorStatus, pciErrorStatus } = this.registers;
     ErrDR1.set(ON_PCI, cycle.bus === 'PCI');
+    ErrDR2.set(INVALID_ADDRESS, false);
     errorAddress.value = swapBytes(cycle.address, 4);
     if (cycle.bus === 'PCI') pciErrorStatus.value = cycle.command | (cycle.isTarget ? AS_TARGET : 0);
     else busErrorStatus.value = (cycle.type << 3) | (cycle.size & 7);

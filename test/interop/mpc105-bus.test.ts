@@ -5,9 +5,10 @@ import { MCP, runFile, runProgram, TEA, withFile } from '../node/mpc105/rig.js';
 const FLASH = 2;
 const [WITH_MCP, WITH_TEA] = ['put 0xba, 5, stbx; enableMachineChecks', 'put 0xba, 6, stbx; enableMachineChecks'];
 const WAIT = 'li r5, 3000; mtctr r5; bdnz 0';
-const copyByDma = (from, to) => `poke 0xf8021100, 0; poke 0xf8021104, -1
+const startDma = (from, to, bytes) => `poke 0xf8021100, 0; poke 0xf8021104, -1
   poke 0xf8021110, 0x50000; poke 0xf8021114, ${from}; poke 0xf8021118, 0x50000; poke 0xf802111c, ${to}
-  poke 0xf8021120, 4; poke 0xf8021100, 5; ${WAIT}`;
+  poke 0xf8021120, ${bytes}; poke 0xf8021100, 5`;
+const copyByDma = (from, to) => `${startDma(from, to, 4)}; ${WAIT}`;
 const DMA_ERROR = 'set r5, 0xf8021104; lwz r5, 0(r5); andi. r5, r5, 0x80; show r5';
 
 /** 0xC0 shows the 60x status, ErrDR1 and ErrEnR1; 0xC4 the PCI status, ErrDR2 and ErrEnR2. */
@@ -79,12 +80,44 @@ test.each([
     shown: [0x80],
   },
   {
-    when: 'NMI comes',
-    program: `poke 0x80000902, 1, stbx; ${WITH_MCP}; poke 0x80000902, 1, stbx; get 0xc1, lbzx`,
-    shown: [MCP, 0],
+    when: 'NMI comes: the error address is invalid, until an error latches one',
+    program: `poke 0x80000902, 1, stbx; ${WITH_MCP}; poke 0x80000902, 1, stbx; get 0xc1, lbzx
+      get 0xc5, lbzx; poke 0xbffffff0, 0; get 0xc5, lbzx`,
+    shown: [MCP, 0, 0x80, MCP, 0],
   },
 ])('when $when', async ({ program, shown }) => {
   expect(await runProgram(program)).toMatchObject({ shown, exitCode: 0 });
+});
+
+test.each([
+  { cpu: '604e', when: 'is in a moved bank', table: 0x10000000, shown: [0x600d, 0x20102] },
+  { cpu: 'mpc7450', caches: 'modelled', when: 'is in a moved bank', table: 0x10000000, shown: [0x600d, 0x20102] },
+  { cpu: '604e', when: 'is where the bank was', table: 0x100000, shown: [TEA, 0, 0x20002] },
+])('the page table of a $cpu $when', async ({ when, table, shown, ...node }) => {
+  const result = await runProgram(
+    `put 0x80, 0; put 0x90, 0; put 0x88, 0x100; put 0x98, 0x100; put 0xa0, 3, stbx; poke 0x20000, 0x600d
+     poke 0x10000040, 0x80000000; poke 0x10000044, 0x20002; set r5, ${table}; mtsdr1 r5; li r6, 0; mtsr 2, r6
+     set r8, 0x80000022; mtdbatl 0, r8; set r8, 0x80000002; mtdbatu 0, r8
+     mfmsr r9; ori r7, r9, 0x10; set r5, 0x20001000; sync; mtmsr r7; isync; lwz r6, 0(r5); mtmsr r9; isync
+     show r6; peek 0x10000044`,
+    node,
+  );
+  expect(result.shown).toEqual(shown);
+});
+
+test.each([
+  { cpu: '603', mode: 'dozes', hid0: 0x80, copied: 0x600d },
+  { cpu: '603', mode: 'naps', hid0: 0x40, copied: 0 },
+  { cpu: '604e', mode: 'naps', hid0: 0, copied: 0x600d },
+])('DMA of a modified line finds $copied while a $cpu $mode (A.1.4)', async ({ cpu, hid0, copied }) => {
+  const { shown } = await runProgram(
+    `poke 0x48000, 0x600d; mfspr r5, HID0; oris r5, r5, ${hid0}; mtspr HID0, r5
+     ${startDma(0x40000, 0x60000, 0x8004)}
+     li r5, 12000; mtdec r5; mfmsr r5; oris r5, r5, 4; ori r5, r5, 0x8000; sync; mtmsr r5; isync
+     peek 0xf8021120; peek 0x68000`,
+    { cpu, caches: 'modelled' },
+  );
+  expect(shown).toEqual([0, copied]);
 });
 
 test('a load over RapidIO that fails is a target-abort, and a machine check', async () => {

@@ -149,7 +149,7 @@ export class ClassicMmu implements Mmu {
     const { cpu } = this;
     const search = searchFor(cpu, vsid, pageIndex * PAGE_BYTES, (this.hid0 & HID0.XAEN) !== 0);
     const place = findPte(cpu, search, (pte) => cpu.stale!.wordAt(pte));
-    return place !== undefined && cpu.ram.holds(place, 4) ? place : undefined;
+    return typeof place === 'number' ? place : undefined;
   }
 
   /** What has happened to an entry's PTE, if it makes a difference to this access. */
@@ -203,7 +203,7 @@ export class ClassicMmu implements Mmu {
     const { checked } = cpu.memory;
     const place = findPte(cpu, search, (pte) => checked.readWord(pte));
     if (place === undefined) return storageFault(cpu, address, access, CAUSE.noTranslation);
-    if (!cpu.ram.holds(place, 4)) return () => this.tableOutsideRam(place);
+    if (typeof place !== 'number') return () => this.tableOutsideRam(place.outsideRam);
     const found = checked.readWord(place);
     const refusal = this.pageRefusal(address, access, found);
     const lower = (found | PTE.R | (isStore(access) && !refusal ? PTE.C : 0)) >>> 0;
@@ -212,9 +212,9 @@ export class ClassicMmu implements Mmu {
     return refusal ?? this.answer(address, access, lower, PAGE_BYTES - 1);
   }
 
-  private tableOutsideRam(place: number): void {
+  private tableOutsideRam(physical: number): void {
     this.cpu.warn('the page table (SDR1) lies outside RAM');
-    this.cpu.raiseForAccess('machine check', place);
+    this.cpu.raiseForAccess('machine check', physical);
   }
 
   private searchFor(address: number): Search {
@@ -229,7 +229,7 @@ export class ClassicMmu implements Mmu {
     const entry = this.tlbFor(access).find(segment & SR.VSID, address);
     if (entry) return entry.lower;
     const place = findPte(cpu, this.searchFor(address), (pte) => cpu.memory.inspect(pte, 4));
-    return place !== undefined && cpu.ram.holds(place, 4) ? cpu.memory.inspect(place, 4) : undefined;
+    return typeof place === 'number' ? cpu.memory.inspect(place, 4) : undefined;
   }
 
   private keyOf(address: number): boolean {

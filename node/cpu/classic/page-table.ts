@@ -1,6 +1,7 @@
 // The hashed page table.
 import { bit, field } from '../../../sim/registers.js';
 import type { Cpu } from '../cpu.js';
+import { Access } from '../mmu.js';
 import { CLASSIC_SPR } from './registers.js';
 import { pageIndexOf } from './tlb.js';
 
@@ -29,16 +30,18 @@ export function searchFor(cpu: Cpu, vsid: number, address: number, isExtended = 
   return { compare, groups: [groupAt(hash), groupAt(~hash)] };
 }
 
-/** Where the PTE's lower word lies. A search that leaves RAM ends there, with an address that is not in RAM. */
+/** Where the PTE's lower word lies in RAM. A search that leaves RAM ends there, with the group's physical address. */
 export function findPte(
-  { ram }: Cpu,
+  { ram, memory }: Cpu,
   { compare, groups }: Search,
   read: (address: number) => number,
-): number | undefined {
+): number | { outsideRam: number } | undefined {
   for (let which = 0; which < groups.length; which++) {
     const wanted = compare + which * PTE_UPPER.H;
-    for (let pte = groups[which]; pte < groups[which] + GROUP_BYTES; pte += PTE_BYTES) {
-      if (!ram.holds(pte, PTE_BYTES) || read(pte) === wanted) return pte + 4;
+    const group = memory.locate(groups[which], Access.load);
+    if (group === undefined || !ram.holds(group, GROUP_BYTES)) return { outsideRam: groups[which] };
+    for (let pte = group; pte < group + GROUP_BYTES; pte += PTE_BYTES) {
+      if (read(pte) === wanted) return pte + 4;
     }
   }
   return undefined;

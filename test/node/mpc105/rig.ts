@@ -53,9 +53,9 @@ export async function withFile(name, contents, use) {
   }
 }
 
-export async function runFile(key, path, node = {}, more = {}) {
+export async function runFile(key, path, node = {}, { engine, ...more } = {}) {
   const a = { board: 'mpc105', cpu: '603', id: 1, memory: '2MiB', semihosting: true, [key]: path, ...node };
-  const report = await run({ duration: '2ms', ...more, nodes: { a, ...more.nodes } });
+  const report = await run({ duration: '2ms', ...more, nodes: { a, ...more.nodes } }, { engine });
   const { console, warnings, exitCode } = report.nodes.a;
   const wordOf = (letters) => [...letters].reduce((word, letter) => word * 16 + letter.charCodeAt(0) - 97, 0);
   return { shown: (console.match(/[a-p]{8}/g) ?? []).map(wordOf), console, warnings, exitCode, report };
