@@ -424,7 +424,7 @@ export class CoreMemory {
 
   private remember(address: number, translation: Translation, access: Access): void {
     const stretch = this.stretchAround(address, translation, access);
-    if (!stretch || translation.refusesVectors) return;
+    if (!stretch || translation.refusesVectors || translation.isSingleUse) return;
     const host = this.ram.placeOf(translation.physical + stretch.end - 1 - address);
     this.tlb.fill(access, contextOf(this.cpu.msr, 'data'), stretch, host);
   }

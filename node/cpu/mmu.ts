@@ -26,6 +26,8 @@ export interface Translation {
   readonly bytes: number;
   /** A whole vector's load or store is an alignment exception here. */
   readonly refusesVectors?: boolean;
+  /** The engines must not remember it for data. */
+  readonly isSingleUse?: boolean;
   /** Bits of `WIM`. There are none with translation off. */
   readonly wim?: number;
   /** How far the board's `Route` has moved `physical`. */

@@ -41,13 +41,14 @@ export const privateMemoryOf = perCore((cpu) => new PrivateMemory(cpu));
 
 /** Private memory takes its physical addresses before they reach the bus. */
 export class Mpc7450Mmu extends ClassicMmu {
-  onTranslated?: (address: number, access: Access, translation: Translation) => void;
+  /** Returns true to hear of the page's next such access too. */
+  onTranslated?: (address: number, access: Access, translation: Translation) => boolean;
   private window = { start: 0, bytes: 0 };
 
   override translate(address: number, access: Access): Translation | Fault {
-    const answer = super.translate(address, access);
+    let answer = super.translate(address, access);
     if (typeof answer === 'function') return answer;
-    this.onTranslated?.(address, access, answer);
+    if (this.onTranslated?.(address, access, answer)) answer = { ...answer, isSingleUse: true };
     const offset = answer.physical - this.window.start;
     if (offset < 0 || offset >= this.window.bytes) return answer;
     return { ...answer, physical: privateMemoryOf(this.cpu).base + offset };

@@ -11,7 +11,7 @@ import type { Value } from '../wasm/value.js';
 import { isStore, stepAt } from './code.js';
 import type { Hooks, Site } from './erratum.js';
 import { dataMappingOf, hasAttributes } from './mappings.js';
-import { indexedAddress } from './sequences.js';
+import { indexedAddress, syncsBeforeLoading } from './sequences.js';
 import {
   hid0Has,
   l1TakesData,
@@ -64,8 +64,14 @@ export const ZEROED_LINE_IN_L3: Hooks = {
 export const WRITE_BACK_IN_L2: Hooks = {
   while: (cpu) =>
     l2TakesData(cpu) && hid0Has(cpu, HID0.DCE) && (prefetches(cpu) || !ldstdbHas(cpu, LDSTDB.serializesMisses)),
-  onAccess: ({ cpu }, { access, physical, wim }) =>
-    access === Access.store && !(wim & (PTE.W | PTE.I)) && cpu.memory.locate(physical, Access.load) !== undefined,
+  onAccess({ cpu }, seen) {
+    const { access, physical, wim } = seen;
+    if (access !== Access.store || wim & (PTE.W | PTE.I)) return false;
+    if (cpu.memory.locate(physical, Access.load) === undefined) return false;
+    if (!syncsBeforeLoading(cpu)) return true;
+    seen.wantsNext = true;
+    return false;
+  },
 };
 
 /** Not 0 for a page that is not among those last touched. */

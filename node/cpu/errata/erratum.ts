@@ -62,6 +62,8 @@ export interface SeenAccess {
   readonly physical: number;
   /** As in a PTE. */
   readonly wim: number;
+  /** A hook sets it to see the next load or store of this kind and page too. */
+  wantsNext: boolean;
 }
 
 /** What another master put on the bus. */

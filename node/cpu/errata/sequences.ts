@@ -48,6 +48,12 @@ export function isyncAfter(cpu: Cpu, mtmsr: number): number {
   return found?.address ?? (mtmsr + 4) >>> 0;
 }
 
+/** Whether a `sync` follows the present instruction before any load can. */
+export function syncsBeforeLoading(cpu: Cpu): boolean {
+  const decides = (step: Step): boolean => step.mnemonic === 'sync' || isLoad(step) || flowOf(step) !== undefined;
+  return stepsFrom(cpu, cpu.pc + 4, WINDOW).find(decides)?.mnemonic === 'sync';
+}
+
 /** The instructions of a page, the first time that code runs from it. Otherwise none. */
 function newCode(site: Site, { address, access, physical }: SeenAccess): Step[] {
   const known = site.notes(() => new Set<number>());

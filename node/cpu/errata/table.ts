@@ -168,7 +168,7 @@ export const ERRATA: readonly (Erratum | LeftOut)[] = [
     status: 'reproduced',
     trigger: 'the L3 is invalidated with L3CR[L3PE] set',
     effect: 'a false tag parity error causes a machine check or a checkstop',
-    workaround: 'keep L3PE clear until the invalidation is over',
+    workaround: 'keep L3PE clear until the invalidation is over, then clear MSSSR0[L3TAG]',
     ...effects.INVALIDATE_FAILS_PARITY,
   },
   {
@@ -574,7 +574,8 @@ export const ERRATA: readonly (Erratum | LeftOut)[] = [
     status: 'warned',
     trigger: 'a write-back store while the L2 takes data',
     effect: 'two misses that race a castout may, very rarely, lose it',
-    workaround: 'set L2CR[L2IO], or map memory write-through, or set bit 6 of LDSTDB with prefetching off',
+    workaround:
+      'set L2CR[L2IO], or map memory write-through, or sync before loading, or set bit 6 of LDSTDB with prefetching off',
     ...accesses.WRITE_BACK_IN_L2,
   },
   {
@@ -686,7 +687,7 @@ export const ERRATA: readonly (Erratum | LeftOut)[] = [
     number: 74,
     revisions: REVISIONS,
     status: 'reproduced',
-    trigger: 'a snooped tlbie hits the page of napping code whose PTE is gone',
+    trigger: 'a snooped tlbie hits the TLB set of napping code whose PTE is gone',
     effect: 'an ISI clears MSR[EE], and no interrupt wakes the core',
     workaround: 'nap with MSR[IR] clear or from an IBAT, or keep the PTE',
     ...effects.NAP_NEVER_ENDS,

@@ -7,7 +7,7 @@ import type { Exception, Monitor, SnoopHit } from '../description.js';
 import type { Fault } from '../mmu.js';
 import { Slot } from '../state.js';
 import { stepOf } from './code.js';
-import type { Erratum, Follower, InstructionHook, Seen, Site, Snoop } from './erratum.js';
+import type { Erratum, Follower, InstructionHook, Seen, SeenAccess, Site, Snoop } from './erratum.js';
 import type { Revision } from './revisions.js';
 import { hid0Has } from './settings.js';
 
@@ -90,7 +90,9 @@ export class ErrataWatcher implements Monitor {
     this.hooks = instructionHooksOf(rows).map(({ row, hook }) => ({ site: this.sites[rows.indexOf(row)], hook }));
     const mmu = cpu.mmu as Mpc7450Mmu;
     mmu.onTranslated = (address, access, { physical, wim = PTE.M }) => {
-      for (const site of this.armed.onAccess) site.heed(site.row.onAccess!(site, { address, access, physical, wim }));
+      const seen: SeenAccess = { address, access, physical, wim, wantsNext: false };
+      for (const site of this.armed.onAccess) site.heed(site.row.onAccess!(site, seen));
+      return seen.wantsNext;
     };
     mmu.snoopListeners.push((address) => this.snooped({ kind: 'tlbie', address }));
     cpu.modeListeners.push(() => this.stateChanged());

@@ -310,6 +310,12 @@ const CASES = [
     ],
   },
   {
+    number: 61,
+    on: '2.1',
+    warns: `${DATA}; ${spr('L2CR', L2E)}; stw r4, 0(r4); sync; at: stw r4, 0(r4); lwz r5, 0(r4); sync`,
+    silent: [`${DATA}; ${spr('L2CR', L2E)}; stw r4, 0(r4); stw r4, 4(r4); sync; lwz r5, 0(r4)`],
+  },
+  {
     number: 62,
     on: '2.3',
     warns: write('L3CR', L3E | L3SIZ),
