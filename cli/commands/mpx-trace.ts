@@ -4,12 +4,14 @@ import { EXIT } from '../exit-codes.js';
 import { collect, wholeNumber } from '../options.js';
 import { printable } from '../output/format.js';
 import { printLines } from '../output/lines.js';
+import { keepGarbageYoung } from '../v8.js';
 
 const MOST_CONTRADICTIONS_SHOWN = 10;
 
 async function mpxTraceCommand(file: string, { json, ...options }: TraceOptions & { json?: boolean }): Promise<void> {
   const { jsonListing, listing } = await import('../../runner/mpx/listing.js');
   const { mpxTrace } = await import('../../runner/mpx/analysis.js');
+  keepGarbageYoung();
   const result = mpxTrace(file, options);
   await printLines(json ? jsonListing(result) : listing(result));
   const { contradictions, notes } = result;

@@ -2,7 +2,7 @@
 import { InputError } from '../../sim/errors.js';
 import { readTrace } from './cycles.js';
 import { BusEvents } from './events.js';
-import { linesOf } from './lines.js';
+import { piecesOf } from './lines.js';
 import type { OdtTiming, TraceOptions } from './options.js';
 import { pair, type Pairing, type Reading } from './pairing.js';
 import { resultOf, type TraceResult } from './result.js';
@@ -43,12 +43,14 @@ function lenientPairing(events: BusEvents, timing: OdtTiming, note: (text: strin
 function bestPairing(events: BusEvents, chosen: OdtTiming | undefined, note: (text: string) => void): Pairing {
   const timing = chosen ?? 'same';
   const other = timing === 'same' ? 'delayed' : 'same';
-  const [plain, rival] = [pair(events, { timing }), pair(events, { timing: other })];
-  const rivalCounts = events.counts[other].flat().length;
-  const rivalFits = objection(events, rival) === undefined && rivalCounts > 0;
+  const plain = pair(events, { timing });
   const problem = objection(events, plain);
+  const rivalCounts = events.counts[other].flat().length;
+  if (problem === undefined && (chosen || rivalCounts === 0)) return plain;
+  const rival = pair(events, { timing: other });
+  const rivalFits = objection(events, rival) === undefined && rivalCounts > 0;
   if (problem === undefined) {
-    if (!chosen && rivalFits && differ(plain, rival)) note('--odt delayed fits too, and pairs otherwise; same is used');
+    if (rivalFits && differ(plain, rival)) note('--odt delayed fits too, and pairs otherwise; same is used');
     return plain;
   }
   if (rivalCounts + events.counts[timing].flat().length === 0) return plain;
@@ -69,10 +71,11 @@ function bestPairing(events: BusEvents, chosen: OdtTiming | undefined, note: (te
   return rival;
 }
 
-export function analyseTrace(lines: Iterable<string>, options: TraceOptions = {}): TraceResult {
+/** The text comes in lines, or in pieces of several. */
+export function analyseTrace(text: Iterable<string>, options: TraceOptions = {}): TraceResult {
   const notes: string[] = [];
   const note = (text: string): void => void notes.push(text);
-  const trace = readTrace(lines, options, note);
+  const trace = readTrace(text, options, note);
   const events = new BusEvents(trace, options);
   if (!trace.has('TT')) note('the trace has no TT, so every address tenure is taken to have data');
   if (events.skipsCycles && events.changes.flat().length > 0)
@@ -83,6 +86,11 @@ export function analyseTrace(lines: Iterable<string>, options: TraceOptions = {}
     note(
       'DTI is above 0 only in the cycle of DBG, and is read in the cycle before; if it comes with DBG, say --dti same',
     );
+  } else if (options.dti === undefined && events.lateDtis > 0) {
+    note('DTI is read in the cycle before DBG, where it is not always driven; if it comes with DBG, say --dti same');
+  }
+  if (events.startsWithOdt && events.counts.same.flat().length === 0) {
+    note("the only ODT is in the trace's first cycle, which is ignored; if the cycle before was idle, add it");
   }
   const pairing = bestPairing(events, options.odt, note);
   trace.processors.forEach((number, processor) => {
@@ -96,7 +104,7 @@ export function analyseTrace(lines: Iterable<string>, options: TraceOptions = {}
 /** The path "-" is standard input. */
 export function mpxTrace(path: string, options: TraceOptions = {}): TraceResult {
   try {
-    return analyseTrace(linesOf(path), options);
+    return analyseTrace(piecesOf(path), options);
   } catch (error) {
     const lacksName = error instanceof InputError && !error.message.startsWith(`${path}: `);
     throw lacksName ? new InputError(`${path}: ${error.message}`) : error;

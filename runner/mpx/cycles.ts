@@ -1,7 +1,7 @@
 // A trace as the bus's signals in each cycle, whatever its format, names and polarity.
 import { InputError } from '../../sim/errors.js';
 import { readCsv } from './csv-reader.js';
-import { peek } from './lines.js';
+import { linesIn, peek } from './lines.js';
 import { type Control, isControl, meaningOf, type Signal } from './names.js';
 import { RADIXES, type TraceOptions } from './options.js';
 import { type Sample, samplerFor } from './sampling.js';
@@ -12,6 +12,12 @@ import { assignment, isCalled, type Probe, signalNamed, Wiring } from './wiring.
 
 /** The clock, polarity and radixes are judged by so many rows. */
 const ROWS_JUDGED = 20_000;
+/** The format is judged by so many lines. */
+const LINES_JUDGED = 20;
+/** Counts of 0 and 1 that differ by less than this share of both tell nothing of polarity. */
+const CLOSE_MARGIN = 0.2;
+/** A bus's texts up to this length are few enough to remember. */
+const SHORT_TEXT = 5;
 const LARGEST_FIELD = 31;
 const LAST_ADDRESS_BIT = 31;
 
@@ -49,17 +55,21 @@ export interface Trace {
 type Reader<T> = (row: Row) => T;
 
 function tableOf(text: Iterable<string>, mappings: string[]): Table {
-  const [first, lines] = peek(text, 20);
+  const [first, pieces] = peek(text, LINES_JUDGED);
   if (first.length === 0) throw new InputError('it is empty');
-  if (isVcd(first)) return readVcd(lines);
+  if (isVcd(first.flatMap((piece) => piece.split('\n', LINES_JUDGED)).slice(0, LINES_JUDGED))) return readVcd(pieces);
   const mapped = mappings.map((mapping) => assignment('--signal', mapping)[1]);
-  return readCsv(lines, (name) => meaningOf(name) !== undefined || mapped.some((other) => isCalled(name, other)));
+  return readCsv(
+    linesIn(pieces),
+    (name) => meaningOf(name) !== undefined || mapped.some((other) => isCalled(name, other)),
+  );
 }
 
 /** Makes a function for each signal that reads it from a row. */
 class Readers {
   private readonly radixes = new Map<Signal, number>();
   private readonly statedLevels = new Map<Probe, Level>();
+  private readonly vectors = new Map<Probe, Reader<bigint | undefined>>();
   private readonly unmarkedLevel: Level;
 
   constructor(
@@ -92,7 +102,10 @@ class Readers {
     const probe = this.wiring.of(signal, processor).at(0);
     if (!probe) return () => false;
     const active = this.statedLevels.get(probe) ?? (probe.isMarkedLow ? 0 : this.unmarkedLevel);
+    const negated = active === 0 ? '1' : '0';
+    const { cell, shift } = probe;
     return (row) => {
+      if (row.cells[cell] === negated && shift === undefined) return false;
       const level = this.level(row, probe);
       return level === 'x' ? undefined : level === active;
     };
@@ -100,7 +113,10 @@ class Readers {
 
   /** Asserted if it is at any processor. */
   sharedPin(signal: Control): Reader<Pin> {
-    const pins = this.wiring.processors.map((processor) => this.pin(signal, processor));
+    const { wiring } = this;
+    const byProbe = new Map(wiring.processors.map((processor) => [wiring.of(signal, processor).at(0), processor]));
+    const pins = [...byProbe.values()].map((processor) => this.pin(signal, processor));
+    if (pins.length === 1) return pins[0];
     return (row) => {
       const states = pins.map((pin) => pin(row));
       return states.includes(true) || (states.includes(undefined) ? undefined : false);
@@ -129,7 +145,8 @@ class Readers {
     const read = this.bus(probes);
     return (row) => {
       const value = read(row);
-      if (value === undefined || value <= LARGEST_FIELD) return value === undefined ? value : Number(value);
+      if (value === undefined) return undefined;
+      if (value <= LARGEST_FIELD) return Number(value);
       const [{ name, signal }] = probes;
       throw damaged(row.line, `${name} reads as ${value}, which is over ${LARGEST_FIELD}; see --radix ${signal}=bin`);
     };
@@ -140,17 +157,26 @@ class Readers {
     return (row) => values[levelIn(row, probe)];
   }
 
+  /** Processors that share a bus share its reader, so each new value is parsed once. */
   private vector(probe: Probe): Reader<bigint | undefined> {
+    if (!this.vectors.has(probe)) this.vectors.set(probe, this.newVector(probe));
+    return this.vectors.get(probe)!;
+  }
+
+  private newVector(probe: Probe): Reader<bigint | undefined> {
     const radix =
       this.table.format === 'vcd'
         ? 2
         : (this.radixes.get(probe.signal) ?? probe.radix ?? guessRadix(probe, this.first));
+    const shortValues = new Map<string, bigint | undefined>();
     let text: string | undefined;
     let value: bigint | undefined;
     return (row) => {
-      if (row.cells[probe.cell] !== text) value = numberIn(row, probe, radix);
+      if (row.cells[probe.cell] === text) return value;
       text = row.cells[probe.cell];
-      return value;
+      if (text.length > SHORT_TEXT) return (value = numberIn(row, probe, radix));
+      if (!shortValues.has(text)) shortValues.set(text, numberIn(row, probe, radix));
+      return (value = shortValues.get(text));
     };
   }
 
@@ -178,9 +204,15 @@ class Readers {
 
   /** Pins are negated most of the time, but for a BG that is parked and a TA that streams. */
   private restsLow(pins: Probe[]): boolean {
-    const pulsed = pins.filter(({ signal }) => signal !== 'BG' && signal !== 'TA');
-    const counts = { 0: 0, 1: 0, x: 0, z: 0 };
-    for (const row of this.first) for (const pin of pulsed) counts[this.level(row, pin)]++;
+    const countsOf = (some: Probe[]): Record<Level, number> => {
+      const levels = { 0: 0, 1: 0, x: 0, z: 0 };
+      for (const row of this.first) for (const pin of some) levels[this.level(row, pin)]++;
+      return levels;
+    };
+    const pulsed = countsOf(pins.filter(({ signal }) => signal !== 'BG' && signal !== 'TA'));
+    // A listing with an event in each row, such as Table 1, leaves TS and DBG no rest.
+    const isClose = Math.abs(pulsed[0] - pulsed[1]) < (pulsed[0] + pulsed[1]) * CLOSE_MARGIN;
+    const counts = isClose ? countsOf(pins) : pulsed;
     // Where cells are left blank, the level that is written is the asserted one.
     return counts.z > counts[0] + counts[1] ? counts[1] > 0 && counts[0] === 0 : counts[0] > counts[1];
   }
@@ -208,7 +240,8 @@ export function readTrace(text: Iterable<string>, options: TraceOptions, note: (
   const [ts, aack, artry, ta] = (['TS', 'AACK', 'ARTRY', 'TA'] as const).map((signal) => readers.sharedPin(signal));
   const [whole, high, low] = (['D', 'DH', 'DL'] as const).map((signal) => readers.bus(wiring.shared(signal)));
   const data = (row: Row): bigint | undefined => {
-    const [upper, lower] = [high(row), low(row)];
+    const upper = high(row);
+    const lower = low(row);
     return upper === undefined || lower === undefined ? whole(row) : (upper << 32n) | lower;
   };
   const processors = wiring.processors.map((processor): Reader<ProcessorPins> => {

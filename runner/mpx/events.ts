@@ -43,6 +43,7 @@ export type Change = { cycle: number; isDoubtful?: boolean } & (
 );
 
 export interface Count {
+  kind: 'count';
   /** Of BG. The value leaves out this cycle and the one before (1.2.3, 1.2.4). */
   cycle: number;
   value: number;
@@ -59,6 +60,9 @@ interface Snooped {
 export class BusEvents {
   cycles = 0;
   skipsCycles = false;
+  startsWithOdt = false;
+  /** How often DTI was driven with a DBG, and not in the cycle before. */
+  lateDtis = 0;
   readonly addressTenures: AddressTenure[] = [];
   readonly dataTenures: DataTenure[] = [];
   /** By processor. */
@@ -88,6 +92,7 @@ export class BusEvents {
     for (const cycle of trace.cycles) {
       this.fillGapBefore(cycle);
       this.take(cycle);
+      if (this.cycles === 0) this.startsWithOdt = cycle.processors.some(({ bg, odt }) => bg && odt !== undefined);
       this.cycles++;
       if (kept.reduce((sum, { length }) => sum + length, 0) > MOST_EVENTS) {
         throw new InputError(`it has over ${MOST_EVENTS} bus events; cut it into parts`);
@@ -120,12 +125,13 @@ export class BusEvents {
     if (now.ta && beats && beats.length < MOST_BEATS) beats.push(now.data);
     if (now.artry) this.retry(now);
     if (now.aack && this.snooped) this.snooped.acknowledgedAt ??= now.number;
+    const isUnreadable = now.ts === undefined || now.artry === undefined;
     now.processors.forEach(({ hit, dbg }, processor) => {
       if (last) this.count('same', processor, now, last, now);
       if (last && beforeLast) this.count('delayed', processor, last, beforeLast, now);
       if (dbg) this.grant(now, processor);
       if (hit && !now.artry) this.intervene(now, processor);
-      if ([now.ts, now.artry, hit, dbg].includes(undefined)) this.lose(now, processor);
+      if (isUnreadable || hit === undefined || dbg === undefined) this.lose(now, processor);
     });
     if (now.ts) this.start(now);
     else if (now.ts === undefined) this.snooped = undefined;
@@ -152,13 +158,14 @@ export class BusEvents {
     const isQuiet = earlier && (this.changes[processor].at(-1)?.cycle ?? -Infinity) < earlier.cycle - 1;
     // A parked BG says the same in every cycle.
     if (isQuiet && earlier.value === value && earlier.isQualified) return;
-    counts.push({ cycle: granted.number, value, isQualified });
+    counts.push({ kind: 'count', cycle: granted.number, value, isQualified });
   }
 
   private grant(now: Cycle, processor: number): void {
     const dtis = { before: this.last?.processors[processor].dti, same: now.processors[processor].dti };
     if (dtis.before) this.reorderings.before++;
     if (dtis.same && this.last) this.reorderings.same++;
+    if (this.last && dtis.before === undefined && dtis.same !== undefined) this.lateDtis++;
     const { number: cycle, seconds } = now;
     const other = this.dataTenures.at(-1);
     const beats = other?.cycle === cycle ? other.beats : [];

@@ -6,6 +6,9 @@ import { type Contradiction, merge, settleDoubts, type Stretch, stretchesOf, wit
 /** All that five bits of ODT can tell. */
 const ANY_LENGTH = Array.from({ length: 32 }, (_, length) => length);
 
+/** A queue that grows past this has lost its DBGs, and each further change would cost as much as its length. */
+const LONGEST_QUEUE = 2 * ANY_LENGTH.length;
+
 /** One way to read a trace. */
 export interface Reading {
   timing: OdtTiming;
@@ -37,6 +40,10 @@ export function play(
 ): boolean {
   let queue = unknownQueue(length);
   return changes.every((change) => {
+    if (queue.length > LONGEST_QUEUE) {
+      visit(change, queue, undefined, `over ${LONGEST_QUEUE} tenures are outstanding`);
+      return false;
+    }
     let taken: Place | undefined;
     let problem: string | undefined;
     if (change.kind === 'add') queue.push(change.entry);
@@ -45,7 +52,7 @@ export function play(
         change.kind === 'grant' ? (change.data.dti ?? (queue.length === 1 ? 0 : -1)) : queue.indexOf(change.entry);
       if (queue.length === 0) problem = `${change.kind === 'grant' ? 'DBG' : 'ARTRY'} comes with no tenure outstanding`;
       else if (index >= queue.length) problem = `DTI is ${index} with only ${queue.length} outstanding`;
-      if (index >= 0 && !problem) [taken] = queue.splice(index, 1);
+      if (index >= 0 && !problem) taken = index === 0 ? queue.shift() : queue.splice(index, 1)[0];
       else queue = unknownQueue(queue.length - 1);
     }
     return visit(change, queue, taken, problem) !== false;

@@ -32,7 +32,7 @@ function* everyPeriod(rows: Iterable<Row>, period: number): Generator<Sample> {
   for (const row of rows) {
     if (!held) start = row.time!;
     for (let repeat = 0; held && repeat < Math.min(cycleAt(row) - cycleAt(held), MOST_REPEATS); repeat++) {
-      yield { ...held, time: held.time! + repeat * period, cycle: cycleAt(held) + repeat };
+      yield { line: held.line, cells: held.cells, time: held.time! + repeat * period, cycle: cycleAt(held) + repeat };
     }
     held = row;
   }

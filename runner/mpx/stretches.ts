@@ -5,7 +5,7 @@ import type { Change, Count } from './events.js';
 
 const ODT_LAG = 2;
 
-export type Step = Change | (Count & { kind: 'count' });
+export type Step = Change | Count;
 
 export interface Stretch {
   changes: Change[];
@@ -32,13 +32,12 @@ function isDoubtful(step: Step): boolean {
 
 export function merge(changes: Change[], counts: Count[]): Step[] {
   const place = (step: Step): number => (step.kind === 'count' ? step.cycle - ODT_LAG + 0.5 : step.cycle);
-  return [...changes, ...counts.map((count): Step => ({ ...count, kind: 'count' }))].sort(
-    (a, b) => place(a) - place(b),
-  );
+  return [...changes, ...counts].sort((a, b) => place(a) - place(b));
 }
 
 /** Between two qualified counts, doubtful changes of one kind are settled if all or none of them fit. */
 export function settleDoubts(steps: Step[]): Step[] {
+  if (!steps.some(isDoubtful)) return steps;
   const parts: Step[][] = [];
   let between: Step[] = [];
   let before: Count | undefined;

@@ -39,6 +39,8 @@ function plain(cell: string): string {
 }
 
 export function levelOf(cell: string): Level | undefined {
+  if (cell === '1') return 1;
+  if (cell === '0') return 0;
   return LEVELS.get(cell) ?? LEVELS.get(cell.toLowerCase());
 }
 
@@ -66,8 +68,9 @@ export function guessRadix({ signal, cell }: Probe, rows: Row[]): number {
 /** Undefined if any bit is not driven. */
 export function numberIn(row: Row, { cell, name, signal }: Probe, radix: number): bigint | undefined {
   if (row.cells[cell] === 'z') return undefined;
-  const text = plain(row.cells[cell]);
   const [isBare, prefix, radixName] = BARE[radix];
+  if (radix === 2 && isBare.test(row.cells[cell])) return BigInt(prefix + row.cells[cell]);
+  const text = plain(row.cells[cell]);
   if (isBare.test(text) && !(radix === 16 && signal === 'TT' && text.length > 2)) return BigInt(prefix + text);
   if (radix === 2 && /^[01lh]+$/.test(text)) return BigInt(`0b${text.replaceAll('l', '0').replaceAll('h', '1')}`);
   const bits = MARKED_BINARY.exec(text);

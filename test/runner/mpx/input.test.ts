@@ -1,8 +1,8 @@
-import { writeFileSync } from 'node:fs';
+import { truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { analyseTrace } from '../../../runner/mpx/analysis.js';
-import { linesOf } from '../../../runner/mpx/lines.js';
+import { piecesOf } from '../../../runner/mpx/lines.js';
 import { meaningOf } from '../../../runner/mpx/names.js';
 import { InputError } from '../../../sim/errors.js';
 import { scratchFolder } from '../../support/commands.js';
@@ -101,7 +101,14 @@ test.each([
 ])('reads a file with %s', (_, encode) => {
   const path = join(scratchFolder(), 'trace.csv');
   writeFileSync(path, encode(CLEAN.join('\n')));
-  expect(analyseTrace(linesOf(path))).toEqual(analyseTrace(CLEAN));
+  expect(analyseTrace(piecesOf(path))).toEqual(analyseTrace(CLEAN));
+});
+
+test('a file over the limit is refused before it is parsed', () => {
+  const path = join(scratchFolder(), 'trace.csv');
+  writeFileSync(path, CLEAN.join('\n'));
+  truncateSync(path, 2 ** 30 + 1);
+  expect(() => analyseTrace(piecesOf(path))).toThrow('larger than 1024 MiB');
 });
 
 const VCD = vcd((time, values) => `#${time} ${values}`);
@@ -123,4 +130,5 @@ test.each([
 ])('refuses bad input: %#', (lines, message, options = {}) => {
   expect(() => analyseTrace(lines, options)).toThrow(InputError);
   expect(() => analyseTrace(lines, options)).toThrow(message);
+  if (lines.length > 0) expect(() => analyseTrace([lines.join('\n')], options)).toThrow(message);
 });

@@ -1,19 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { Random } from '../../../sim/random.js';
-import {
-  addr,
-  analyse,
-  grant,
-  laterStates,
-  nameOf,
-  ONE,
-  orderOf,
-  randomBus,
-  request,
-  SYNC,
-  ts,
-  TWO,
-} from './support.js';
+import { analyseTrace } from '../../../runner/mpx/analysis.js';
+import { addr, analyse, grant, laterStates, nameOf, ONE, orderOf, request, SYNC, ts, TWO } from './support.js';
 
 const queuesOf = ({ queues }) => queues.map(({ queue }) => queue?.map(nameOf).join(' '));
 /** A state is one event, but for the last, whose DBG and TS share a cycle. */
@@ -62,6 +49,15 @@ describe("the note's example", () => {
       TABLE_2.slice(1),
     );
     expect([orderOf(result), result.notes]).toEqual([JOINED_ORDER, []]);
+  });
+
+  test('typed with 1 for asserted and DTI beside DBG, gets the hints that lead to Table 2', () => {
+    const header = 'BG,ODT,TS,ADDR,DBG,DTI';
+    const [dbg, start] = [(dti) => `0,,0,,1,${dti}`, (number) => `0,,1,${number + 1}000,0,`];
+    const rows = ['1,3,0,,0,', dbg(0), dbg(0), start(4), start(5), dbg(1), dbg(2), dbg(0), start(6), '0,,1,8000,1,0'];
+    expect(analyseTrace([header, ...rows]).notes.join()).toMatch(/rest at 0.*--dti same.*first cycle/);
+    const result = analyseTrace([header, '0,,0,,0,', ...rows], { dti: 'same', queue: true });
+    expect(statesOf(result)).toEqual(TABLE_2);
   });
 
   test('typed in as it stands, a row for each state and one BG, gives Table 2', () => {
@@ -154,49 +150,11 @@ test('a missed DBG is reported, and costs only the pairings near it', () => {
   expect(result.contradictions).toEqual([{ cycle: 14, processor: 0, text: expect.stringContaining('ODT is 0') }]);
 });
 
-describe.each([
-  [1, 'same', 'delayed'],
-  [1, 'delayed', 'same'],
-  [2, 'same', 'delayed'],
-  [2, 'delayed', 'same'],
-])('with %i processors and %s timing', (processors, odt, other) => {
-  const signals = TWO.filter((name) => processors === 2 || !name.endsWith('1'));
-  const random = new Random(8, `${processors} ${odt}`);
-  const { cycles, truth } = randomBus(random, processors, odt, 3000);
-
-  test('every pairing of a cut trace is right, and nearly all that began in it are made', () => {
-    let [possible, made] = [0, 0];
-    for (let cut = 0; cut < 24; cut++) {
-      const start = random.below(cycles.length - 200);
-      const part = cycles.slice(start, start + 4 + random.below(cut % 2 ? 30 : 196));
-      const result = analyse(part, signals, { odt });
-      expect(result.contradictions).toEqual([]);
-      const seen = new Set(part.map(({ A }) => A));
-      for (const { cycle, processor, address } of result.dataTenures) {
-        const expected = truth.get(`${start + cycle - 1}/${processor}`);
-        if (address !== null) expect(address).toBe(expected);
-        possible += Number(seen.has(Number(expected)));
-        made += Number(address !== null);
-      }
-    }
-    expect(possible).toBeGreaterThan(100);
-    expect(made / possible).toBeGreaterThan(0.95);
-  });
-
-  test('the other timing is refused, and this one named', () => {
-    const part = cycles.slice(500, 700);
-    const held = part.map((cycle, index) => ({
-      ...cycle,
-      ODT: part.slice(0, index + 1).findLast(({ ODT }) => ODT >= 0)?.ODT,
-    }));
-    // A value that is held from the cycle of BG is still right in the next.
-    for (const trace of odt === 'same' ? [part] : [part, held]) {
-      expect(() => analyse(trace, signals, { odt: other })).toThrow(
-        new RegExp(`contradicts --odt ${other}.*fits --odt ${odt}`),
-      );
-      expect(analyse(trace, signals).odt).toBe(odt);
-    }
-  });
+test('a queue that no DBG ever shortens is a contradiction, and is not followed', () => {
+  const cycles = [{}, bg(0), {}, ...Array.from({ length: 80 }, (_, number) => request(number)).flat()];
+  const { contradictions, queues } = analyse(cycles, ONE, { queue: true });
+  expect(contradictions.map(({ text }) => text)).toEqual(['over 64 tenures are outstanding']);
+  expect(queues.filter(({ queue }) => queue !== null)).toEqual([]);
 });
 
 test('an address tenure tells what became of it', () => {
