@@ -7,6 +7,7 @@ import type { Link } from './link.js';
 import type { Undo } from './links/channel.js';
 import { drawFlips } from './memory-fault.js';
 import type { NodeProxy } from './node-proxy.js';
+import type { Pins } from './pins.js';
 import type { Fault, LinkFault, MemoryFault } from './plan.js';
 import type { SwitchSlot } from './switches/switch-slot.js';
 
@@ -22,11 +23,14 @@ const STREAM_NAME_KEYS = [
   ...['node', 'address', 'bits', 'in'],
 ];
 
+/** Faults with the same name are twins, whose streams differ by a number. */
+export const streamNameOf = (fault: Fault): string => JSON.stringify(fault, STREAM_NAME_KEYS);
+
 /** The values of `Command.reset`, from the mildest to a loss of power. Of faults that overlap, the worst counts. */
 const OUTAGES = ['soft', 'hard', undefined] as const;
 
-const isInstant = (fault: Fault): boolean =>
-  fault.kind === 'memory' || fault.kind === 'address-parity' || (fault.kind === 'reset' && fault.for === NEVER);
+export const isInstant = (fault: Fault): boolean =>
+  ['memory', 'address-parity', 'bit-flip'].includes(fault.kind) || (fault.kind === 'reset' && fault.for === NEVER);
 
 /** Begins a spell, and returns its end. It calls `onSpent` if it runs out of hits before then. */
 type Effect = (onSpent: () => void) => Undo;
@@ -121,6 +125,8 @@ export class Faults {
   readonly scheduled: ScheduledFault[] = [];
   /** A node runs ahead of the fabric, so its faults are worked out on this clock, which runs ahead of both. */
   readonly agenda = new Scheduler();
+  /** A link's fault that is in here has its hits noted. */
+  readonly pins = new Map<Fault, Pins>();
   private readonly overlaps = new Overlaps();
   /** For each node that is off, an index into OUTAGES. */
   private readonly outages = new Map<string, number>();
@@ -144,7 +150,7 @@ export class Faults {
   private effectInFabric(fault: Fault): Effect {
     if ('link' in fault) {
       const streams = this.streamsFor(fault);
-      return (onSpent) => this.targets.links.get(fault.link)!.begin(fault, streams, onSpent);
+      return (onSpent) => this.targets.links.get(fault.link)!.begin(fault, streams, onSpent, this.pins.get(fault));
     }
     if ('node' in fault) return () => () => {};
     const slot = this.targets.switches.get(fault.switch)!;
@@ -185,12 +191,12 @@ export class Faults {
 
   /** Streams are named by what the fault is and not by its place in the list, so that adding one disturbs no other. */
   private streamsFor(fault: LinkFault | MemoryFault): (use: string) => Random {
-    const name = JSON.stringify(fault, STREAM_NAME_KEYS);
+    const name = streamNameOf(fault);
     const twins = this.streamNames.get(name) ?? 0;
     this.streamNames.set(name, twins + 1);
     const streams = new Map<string, Random>();
     return (use) => {
-      if (!streams.has(use)) streams.set(use, new Random(this.seed, `${name} ${twins} ${use}`));
+      if (!streams.has(use)) streams.set(use, new Random(this.seed, `${name} ${fault.stream ?? twins} ${use}`));
       return streams.get(use)!;
     };
   }

@@ -7,12 +7,13 @@ import { deriveKey, type Random } from '../sim/random.js';
 import type { Scheduler } from '../sim/scheduler.js';
 import type { Ticks } from '../sim/time.js';
 import type { Channel, LineSink, Undo } from './links/channel.js';
-import { ErrorGaps } from './links/error-gaps.js';
+import { ErrorGaps, singleFlip } from './links/error-gaps.js';
 import { EthernetChannel } from './links/ethernet-channel.js';
 import { hashedLine, LineCoder } from './links/line-coder.js';
 import { RapidIoChannel } from './links/rapidio-channel.js';
 import { SerialChannel } from './links/serial-channel.js';
 import { Tamper } from './links/tamper.js';
+import type { Pins } from './pins.js';
 import type { LinkFault, LinkPlan, RapidIoLinkPlan } from './plan.js';
 
 /**
@@ -117,14 +118,22 @@ export class Link {
   }
 
   /** Begins one spell of a fault. `stream` gives the fault's own random stream for each use. */
-  begin(fault: LinkFault, stream: (use: string) => Random, onSpent: () => void): Undo {
-    const tamper = 'match' in fault ? new Tamper(fault, stream('hits'), onSpent) : undefined;
+  begin(fault: LinkFault, stream: (use: string) => Random, onSpent: () => void, pins?: Pins): Undo {
+    if (fault.kind === 'bit-flip') {
+      // It waits for its bit, however short its spell.
+      this.channels[fault.from!].addBitErrors(() => singleFlip(fault.bit ?? 0), fault.lane ?? 0);
+      return () => {};
+    }
+    const tamper =
+      'match' in fault ? new Tamper(fault, stream('hits'), onSpent, pins?.ofTamper(fault, this)) : undefined;
     const undos = ENDS.filter((end) => (fault.from ?? end) === end).map((end) => {
       const channel = this.channels[end];
       if (fault.kind === 'down') return channel.cut(fault.lane);
       if (fault.kind === 'delay') return channel.addDelay(fault, stream(`end ${end}`));
       if (fault.kind !== 'bit-errors') return channel.addTamper(tamper!);
-      return channel.addBitErrors((lane) => new ErrorGaps(fault, stream(`end ${end} lane ${lane}`)), fault.lane);
+      const gapsOn = (lane: number): ErrorGaps =>
+        new ErrorGaps(fault, stream(`end ${end} lane ${lane}`), pins?.ofLane(this, end, lane));
+      return channel.addBitErrors(gapsOn, fault.lane);
     });
     return () => undos.forEach((undo) => undo());
   }

@@ -80,6 +80,8 @@ export interface FaultTiming {
   for: Ticks;
   /** NEVER where it does not repeat. Otherwise longer than any `for`. */
   every: Ticks;
+  /** Tells apart the random streams of faults that are alike. Absent for its place among them. */
+  stream?: number;
 }
 
 export interface OnLink {
@@ -95,6 +97,14 @@ export interface BitErrorsFault extends FaultTiming, OnLink {
   burst?: number;
   /** Absent for all lanes. */
   lane?: number;
+}
+
+export interface BitFlipFault extends FaultTiming, OnLink {
+  kind: 'bit-flip';
+  /** Absent for lane 0. */
+  lane?: number;
+  /** How many bits pass unharmed first. Absent for none. */
+  bit?: number;
 }
 
 export interface DownFault extends FaultTiming, OnLink {
@@ -118,6 +128,8 @@ export interface TamperFault extends FaultTiming, OnLink {
   count: number;
   /** The chance that a matching item is hit. */
   probability: number;
+  /** Which bit `corrupt` flips, modulo those of the item that it can. Absent for one at random. */
+  bit?: number;
 }
 
 export interface StallFault extends FaultTiming {
@@ -149,7 +161,7 @@ export type PowerFault = FaultTiming & { kind: 'reset' | 'power-off' } & (
     { node: string; soft?: true } | { switch: string }
   );
 
-export type LinkFault = BitErrorsFault | DownFault | DelayFault | TamperFault;
+export type LinkFault = BitErrorsFault | BitFlipFault | DownFault | DelayFault | TamperFault;
 export type Fault = LinkFault | StallFault | MemoryFault | AddressParityFault | PowerFault;
 
 /** Text that is typed at a node's console. */

@@ -8,6 +8,7 @@ import { reportSteps, type StepReport } from '../fabric/step-report.js';
 import { CACHE_COUNTS, type CacheCount, cacheCounter } from '../node/cpu/caches/counts.js';
 import { newPortStatus } from '../proto/line.js';
 import type { NodeConfig } from '../proto/wire/messages.js';
+import type { Drawn } from './scenario/draws.js';
 
 export const REPORT_FORMAT = 1;
 
@@ -35,6 +36,8 @@ export interface Report {
   name: string;
   passed: boolean;
   seed: number;
+  /** What the seed made of the faults' ranges and choices, if they have any. */
+  drawn?: Drawn;
   digest: string;
   reproducible: boolean;
   simulatedSeconds: number;

@@ -175,6 +175,7 @@ export class Simulation implements RunView {
       name: this.name,
       passed: false,
       seed: this.fabric.plan.seed,
+      ...(this.scenario.drawn && { drawn: this.scenario.drawn }),
       digest: '',
       reproducible: this.reproducible,
       simulatedSeconds: toSeconds(this.now),

@@ -1,14 +1,17 @@
 import type { Command } from 'commander';
+import { seedOption } from '../options.js';
 import { printSections } from '../output/format.js';
+import { drawnLines } from '../output/summary.js';
 
 export function addCheck(program: Command): void {
   program
     .command('check')
     .description('checks a scenario and its firmware, and runs nothing')
     .argument('<file>', 'a scenario, in YAML or JSON')
-    .action(async (file: string) => {
+    .addOption(seedOption())
+    .action(async (file: string, { seed }: { seed?: number }) => {
       const { loadScenario } = await import('../../runner/scenario/scenario.js');
-      const { plan, expectations } = loadScenario(file);
+      const { plan, expectations, drawn } = loadScenario(file, { seed });
       const lists = {
         node: plan.nodes,
         link: plan.links,
@@ -17,6 +20,6 @@ export function addCheck(program: Command): void {
         expectation: expectations,
       };
       const counts = Object.entries(lists).map(([noun, { length }]) => `${length} ${noun}${length === 1 ? '' : 's'}`);
-      printSections([`${file} is valid: ${counts.join(', ')}`]);
+      printSections([`${file} is valid: ${counts.join(', ')}`, seed === undefined ? '' : drawnLines({ drawn })]);
     });
 }

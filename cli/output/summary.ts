@@ -40,6 +40,12 @@ function stepTable(steps: Report['steps']): string {
   ]);
 }
 
+export function drawnLines({ drawn = {} }: Pick<Report, 'drawn'>): string {
+  return Object.entries(drawn)
+    .map(([path, value]) => `drawn  ${path} = ${value}`)
+    .join('\n');
+}
+
 /** Of a long text, such as a console, the end says most. */
 function showActual(actual: unknown): string {
   if (typeof actual === 'number') return String(Number.isInteger(actual) ? actual : Number(actual.toPrecision(6)));
@@ -47,7 +53,7 @@ function showActual(actual: unknown): string {
   return `…${JSON.stringify(actual.trimEnd().split('\n').at(-1)!.slice(-LONGEST_ACTUAL))}`;
 }
 
-function expectationLines({ expectations }: Report): string {
+export function expectationLines({ expectations }: Pick<Report, 'expectations'>): string {
   const width = Math.min(Math.max(0, ...expectations.map(({ text }) => text.length)), WIDEST_TEXT);
   return expectations
     .map(
@@ -74,6 +80,7 @@ export function printSummary(report: Report, wasDebugged = false): void {
     node.warnings.map((text) => `warning: ${name}: ${text}`),
   );
   printSections([
+    drawnLines(report),
     flowTable(report.flows),
     linkTable(report.links),
     stepTable(report.steps),

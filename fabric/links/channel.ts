@@ -5,7 +5,7 @@ import type { Random } from '../../sim/random.js';
 import { Phase, type Scheduler } from '../../sim/scheduler.js';
 import type { Ticks } from '../../sim/time.js';
 import type { DelayFault } from '../plan.js';
-import type { ErrorGaps } from './error-gaps.js';
+import type { BitGaps } from './error-gaps.js';
 import { LineDigest } from './line-digest.js';
 import type { Tamper } from './tamper.js';
 
@@ -97,7 +97,7 @@ export abstract class Channel {
   }
 
   /** Without a lane it hits them all. */
-  abstract addBitErrors(gapsOn: (lane: number) => ErrorGaps, lane?: number): Undo;
+  abstract addBitErrors(gapsOn: (lane: number) => BitGaps, lane?: number): Undo;
 
   /** Shows an event to the tap once all before it has passed, applies the faults, and delivers what is left of it. */
   protected abstract impair(event: LineEvent): void;

@@ -1,10 +1,27 @@
 import type { Random } from '../../sim/random.js';
+import type { Ticks } from '../../sim/time.js';
+
+/** Where one fault's errors fall on one lane. */
+export interface BitGaps {
+  /** How many good bits come before the next flipped one. */
+  next(): number;
+  /** For a line that was not there to be hit. */
+  abandonBurst(): void;
+  /** Told of each flip, by the `at` and `bit` of the `bit-flip` fault that would hit the same place. */
+  readonly onFlip?: (at: Ticks, bit: number) => void;
+}
+
+/** One error, after so many good bits. */
+export function singleFlip(goodBits: number): BitGaps {
+  const gaps = [goodBits];
+  return { next: () => gaps.pop() ?? Infinity, abandonBurst: () => {} };
+}
 
 /**
  * How far apart the bit errors on one lane fall. Only the distance to the next is ever drawn. A burst has a geometric
  * length. Its first and last bits are flipped, and each between with a chance of a half.
  */
-export class ErrorGaps {
+export class ErrorGaps implements BitGaps {
   private readonly startChance: number;
   private readonly endChance: number;
   /** Bits of the present burst that are still to come. */
@@ -13,6 +30,7 @@ export class ErrorGaps {
   constructor(
     { rate, burst = 1 }: { rate: number; burst?: number },
     private readonly random: Random,
+    readonly onFlip?: BitGaps['onFlip'],
   ) {
     this.endChance = 1 / burst;
     const flipsPerBurst = 1 + (burst - this.endChance) / 2;
@@ -21,7 +39,6 @@ export class ErrorGaps {
     this.startChance = 1 / (meanGap + 1);
   }
 
-  /** How many good bits come before the next flipped one. */
   next(): number {
     const { random } = this;
     if (this.burstLeft === 0) {
@@ -34,7 +51,6 @@ export class ErrorGaps {
     return gap;
   }
 
-  /** For a line that was not there to be hit. */
   abandonBurst(): void {
     this.burstLeft = 0;
   }

@@ -1,5 +1,5 @@
 // Where the bit errors on a RapidIO line will fall. A column is the time of one code group, on every lane.
-import type { ErrorGaps } from './error-gaps.js';
+import type { BitGaps } from './error-gaps.js';
 
 const CODE_GROUP_BITS = 10;
 
@@ -11,7 +11,7 @@ export class ErrorStream {
 
   constructor(
     readonly lane: number,
-    private readonly gaps: ErrorGaps,
+    readonly gaps: BitGaps,
     public column: number,
   ) {
     this.skip(0);
@@ -59,13 +59,13 @@ export class LaneErrors {
   }
 
   /** Takes the errors of one code group, and returns them as a mask with its first bit highest. */
-  take(lane: number, column: number, onFlip: (bit: number) => void): number {
+  take(lane: number, column: number, onFlip: (stream: ErrorStream) => void): number {
     let flips = 0;
     for (const stream of this.streams) {
       if (stream.lane !== lane || column >= stream.endColumn) continue;
       for (; stream.column === column; stream.skip(1)) {
         flips ^= 0x200 >> stream.bit;
-        onFlip(stream.bit);
+        onFlip(stream);
       }
     }
     this.refresh();

@@ -1,7 +1,7 @@
 // The lanes of one direction of a RapidIO link: characters go in, and come out as bit errors leave them.
 import type { Character } from '../../proto/rapidio/code-groups.js';
 import type { Undo } from './channel.js';
-import type { ErrorGaps } from './error-gaps.js';
+import type { BitGaps } from './error-gaps.js';
 import { ErrorStream, LaneErrors } from './lane-errors.js';
 import type { LineCoder } from './line-coder.js';
 
@@ -16,13 +16,13 @@ export class NoisyLanes {
     readonly coder: LineCoder,
     /** The first column that has not begun. */
     private readonly columnAfterNow: () => number,
-    private readonly onFlip: (lane: number, column: number, bit: number) => void,
+    private readonly onFlip: (error: ErrorStream) => void,
   ) {
     this.all = this.striped = Array.from({ length: lanes }, (_, lane) => lane);
     this.errors = new LaneErrors(this.all);
   }
 
-  addBitErrors(gapsOn: (lane: number) => ErrorGaps, lane: number | undefined): Undo {
+  addBitErrors(gapsOn: (lane: number) => BitGaps, lane: number | undefined): Undo {
     const lanes = lane === undefined ? this.all : [lane];
     const streams = lanes.map((one) => new ErrorStream(one, gapsOn(one), this.columnAfterNow()));
     this.errors.add(streams);
@@ -59,8 +59,7 @@ export class NoisyLanes {
       if (index >= sent.length) break;
       const lane = striped[index % striped.length];
       const column = firstColumn + Math.floor(index / striped.length);
-      const flips =
-        errors.nextColumn === column ? errors.take(lane, column, (bit) => this.onFlip(lane, column, bit)) : 0;
+      const flips = errors.nextColumn === column ? errors.take(lane, column, this.onFlip) : 0;
       const character = this.coder.pass(sent[index], lane, column, flips);
       if (character !== sent[index]) (heard ??= sent.slice())[index] = character;
     }

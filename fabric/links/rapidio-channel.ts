@@ -13,8 +13,9 @@ import { NEVER, type Ticks } from '../../sim/time.js';
 import { matchesPacket, matchingFunction } from '../matching.js';
 import { Channel, type LineSink, type Undo } from './channel.js';
 import { Columns, roundUp } from './columns.js';
-import type { ErrorGaps } from './error-gaps.js';
+import type { BitGaps } from './error-gaps.js';
 import { type Filler, Fillers } from './fillers.js';
+import type { ErrorStream } from './lane-errors.js';
 import { IDLE_CYCLE, type LineCoder } from './line-coder.js';
 import { LineWatcher } from './line-watcher.js';
 import { NoisyLanes } from './noisy-lanes.js';
@@ -57,7 +58,8 @@ export class RapidIoChannel extends Channel {
     this.watcher = new LineWatcher(settings);
     this.form = this.watcher.form;
     this.columns = new Columns(settings, delay);
-    const onFlip = (lane: number, column: number, bit: number): void => {
+    const onFlip = ({ lane, column, bit, gaps }: ErrorStream): void => {
+      gaps.onFlip?.(this.columns.startOf(column), bit);
       this.bitErrors++;
       this.tap?.onFault?.('bit-error', { lane, column, bit });
     };
@@ -78,7 +80,7 @@ export class RapidIoChannel extends Channel {
     reverse.reverse = this;
   }
 
-  addBitErrors(gapsOn: (lane: number) => ErrorGaps, lane?: number): Undo {
+  addBitErrors(gapsOn: (lane: number) => BitGaps, lane?: number): Undo {
     const undo = this.lanes.addBitErrors(gapsOn, lane);
     this.plan();
     return () => {
@@ -172,7 +174,7 @@ export class RapidIoChannel extends Channel {
 
   /** The first `drop` or `corrupt` fault that matches, and whose turn it is. */
   private strike(matches: (name: string) => unknown): Tamper | undefined {
-    const tamper = this.tampers.find((one) => matches(one.fault.match) && one.hits());
+    const tamper = this.tampers.find((one) => matches(one.fault.match) && one.hits(this));
     if (tamper) this.tap?.onFault?.(tamper.fault.kind);
     if (tamper?.fault.kind === 'drop') this.dropped++;
     return tamper;

@@ -1,6 +1,12 @@
 import type { Random } from '../../sim/random.js';
 import type { TamperFault } from '../plan.js';
 
+/** Told of each hit, and then of the bit that it flips, if any. */
+export interface TamperWatcher {
+  onHit(channel: object): void;
+  onBit(bit: number): void;
+}
+
 /** One spell of a `drop` or `corrupt` fault. Both directions of a link share it, and so its count. */
 export class Tamper {
   private hitsLeft: number;
@@ -9,6 +15,7 @@ export class Tamper {
     readonly fault: TamperFault,
     private readonly random: Random,
     private readonly onLastHit?: () => void,
+    private readonly watcher?: TamperWatcher,
   ) {
     this.hitsLeft = fault.probability > 0 ? fault.count : 0;
   }
@@ -18,14 +25,17 @@ export class Tamper {
   }
 
   /** Decides the fate of an item that matches. */
-  hits(): boolean {
+  hits(channel: object): boolean {
     if (this.spent || !this.random.chance(this.fault.probability)) return false;
+    this.watcher?.onHit(channel);
     if (--this.hitsLeft === 0) this.onLastHit?.();
     return true;
   }
 
   pickBit(bits: number): number {
-    return this.random.below(bits);
+    const bit = (this.fault.bit ?? this.random.below(bits)) % bits;
+    this.watcher?.onBit(bit);
+    return bit;
   }
 
   /** Flips one bit, counted from the first byte's highest, but none of the first `sparedBits`. */

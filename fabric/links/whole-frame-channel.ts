@@ -3,7 +3,7 @@ import type { LineEvent } from '../../proto/line.js';
 import type { Scheduler } from '../../sim/scheduler.js';
 import type { Ticks } from '../../sim/time.js';
 import { Channel, type LineSink, type Undo } from './channel.js';
-import type { ErrorGaps } from './error-gaps.js';
+import type { BitGaps } from './error-gaps.js';
 import type { Tamper } from './tamper.js';
 
 /** Spells of noise that are over, kept for a frame that may still be on its way. */
@@ -18,7 +18,7 @@ export interface Exposed {
 }
 
 interface Noise {
-  gaps: ErrorGaps;
+  gaps: BitGaps;
   /** How many more bits of frames pass unharmed. */
   goodBits: number;
   from: Ticks;
@@ -37,7 +37,7 @@ export abstract class WholeFrameChannel extends Channel {
     super(clock, 1, receiver);
   }
 
-  addBitErrors(gapsOn: (lane: number) => ErrorGaps): Undo {
+  addBitErrors(gapsOn: (lane: number) => BitGaps): Undo {
     const gaps = gapsOn(0);
     const noise = { gaps, goodBits: gaps.next(), from: this.clock.now, until: Infinity };
     if (this.noises.length >= 2 * MOST_PAST_NOISES) this.forgetNoisesBefore(this.noises[MOST_PAST_NOISES].from);
@@ -69,7 +69,7 @@ export abstract class WholeFrameChannel extends Channel {
   }
 
   private tamperWith(frame: Exposed): 'drop' | 'corrupt' | undefined {
-    const tamper = this.tampers.find((candidate) => frame.bits > 0 && candidate.hits());
+    const tamper = this.tampers.find((candidate) => frame.bits > 0 && candidate.hits(this));
     if (tamper) this.tap?.onFault?.(tamper.fault.kind);
     if (tamper?.fault.kind === 'corrupt') this.corrupt(frame, tamper);
     return tamper?.fault.kind;
@@ -83,12 +83,16 @@ export abstract class WholeFrameChannel extends Channel {
     for (; bit < end; bit += 1 + noise.gaps.next()) {
       bytes[bit >> 3] ^= 1 << (bit & 7);
       this.bitErrors++;
+      if (noise.gaps.onFlip) {
+        const at = start + Math.floor(bit * bitTime);
+        noise.gaps.onFlip(bitAt(at) > bit ? at - 1 : at, 0);
+      }
       this.tap?.onFault?.('bit-error');
     }
     noise.goodBits = bit - end;
   }
 
   private forgetNoisesBefore(time: Ticks): void {
-    this.noises = this.noises.filter((noise) => noise.until > time);
+    this.noises = this.noises.filter((noise) => noise.until > time && noise.goodBits < Infinity);
   }
 }

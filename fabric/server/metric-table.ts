@@ -278,6 +278,7 @@ type TargetType = 'link' | 'node' | 'switch';
 
 const FAULT_TARGETS: Record<Fault['kind'], TargetType[]> = {
   'bit-errors': ['link'],
+  'bit-flip': ['link'],
   down: ['link'],
   drop: ['link'],
   corrupt: ['link'],

@@ -23,7 +23,7 @@ import { alternatives, unknown } from '../../sim/spelling.js';
 const TARGETS = ['link', 'node', 'switch'] as const;
 const PARAMETERS = [
   ...(['from', 'rate', 'burst', 'lane', 'match', 'count', 'probability', 'by', 'jitter'] as const),
-  ...(['address', 'bits', 'in', 'line', 'soft', 'global'] as const),
+  ...(['address', 'bits', 'in', 'line', 'soft', 'global', 'bit', 'stream'] as const),
 ];
 
 interface KindRow {
@@ -32,13 +32,14 @@ interface KindRow {
 }
 
 const KINDS: Record<Fault['kind'], KindRow> = {
-  'bit-errors': { on: ['link'], takes: ['from', 'rate', 'burst', 'lane'] },
+  'bit-errors': { on: ['link'], takes: ['from', 'rate', 'burst', 'lane', 'stream'] },
+  'bit-flip': { on: ['link'], takes: ['from', 'lane', 'bit'] },
   down: { on: ['link'], takes: ['from', 'lane'] },
-  delay: { on: ['link'], takes: ['from', 'by', 'jitter'] },
-  drop: { on: ['link'], takes: ['from', 'match', 'count', 'probability'] },
-  corrupt: { on: ['link'], takes: ['from', 'match', 'count', 'probability'] },
+  delay: { on: ['link'], takes: ['from', 'by', 'jitter', 'stream'] },
+  drop: { on: ['link'], takes: ['from', 'match', 'count', 'probability', 'stream'] },
+  corrupt: { on: ['link'], takes: ['from', 'match', 'count', 'probability', 'bit', 'stream'] },
   stall: { on: ['node'], takes: [] },
-  memory: { on: ['node'], takes: ['address', 'bits', 'in', 'line'] },
+  memory: { on: ['node'], takes: ['address', 'bits', 'in', 'line', 'stream'] },
   'address-parity': { on: ['node'], takes: ['global'] },
   reset: { on: ['node', 'switch'], takes: ['soft'] },
   'power-off': { on: ['node', 'switch'], takes: [] },
@@ -153,7 +154,13 @@ function aim(entry: FaultEntry, timing: FaultTiming, targets: FaultTargets, path
     return { ...common, kind, by: entry.by ?? 0, jitter: entry.jitter ?? 0 };
   }
   if (kind === 'down') return { ...common, kind };
-  if (kind !== 'bit-errors') return { ...common, kind, ...selection(entry, link, path) };
+  const bit = entry.bit === undefined ? {} : { bit: entry.bit };
+  if (kind === 'bit-flip') {
+    refuseKeys(entry, ['for', 'every'], path, 'kind bit-flip, which hits one bit once');
+    if (entry.from !== undefined) return { ...common, kind, ...bit };
+    throw new Problem(path, `kind bit-flip needs "from": ${alternatives(link.ends.map(({ name }) => name))}`);
+  }
+  if (kind !== 'bit-errors') return { ...common, kind, ...selection(entry, link, path), ...bit };
   if (entry.rate === undefined) throw new Problem(path, 'kind bit-errors needs a rate for each line bit, such as 1e-6');
   if ((entry.burst ?? 1) > 1 && entry.rate > 0.5) {
     throw new Problem([...path, 'rate'], 'a burst flips about half of its bits, so the rate can be 0.5 at most');
@@ -177,7 +184,7 @@ export function resolveFault(entry: FaultEntry, targets: FaultTargets, path: Pat
   checkKeys(entry, path);
   const fault = aim(entry, { at: entry.at, for: entry.for ?? NEVER, every: entry.every ?? NEVER }, targets, path);
   checkRepetition(fault, path);
-  return fault;
+  return entry.stream === undefined ? fault : { ...fault, stream: entry.stream };
 }
 
 function resolveLiveFault(data: unknown, targets: FaultTargets, at: Ticks, problems: Problems): Fault {

@@ -6,6 +6,7 @@ import { InputError } from '../../sim/errors.js';
 import type { Ticks } from '../../sim/time.js';
 import { blankReport } from '../report.js';
 import { SourceDocument } from './document.js';
+import { type Drawn, Draws } from './draws.js';
 import { configureEndpoints } from './endpoints.js';
 import { type Expectation, parseExpectation } from './expectation.js';
 import { resolveFault } from './faults.js';
@@ -35,6 +36,10 @@ export interface Scenario {
   nodes: NodeConfig[];
   /** The file's data as written, with aliases expanded and no defaults. As YAML or JSON it loads again. */
   source: Record<string, unknown>;
+  /** What the seed made of the faults' ranges and choices. Absent where they have none. */
+  drawn?: Drawn;
+  /** Paths in `source` are relative to this file. */
+  file: string;
   /** The absolute path of each firmware file read, built-in ones included. */
   firmwareFiles: string[];
   /** By node, the file in which a debugger finds its symbols. */
@@ -90,11 +95,23 @@ export function parseScenario(text: string, { file = 'scenario', seed }: ParseOp
     throw new InputError(`the seed must be a whole number from 0 to ${Number.MAX_SAFE_INTEGER}, not ${seed}`);
   }
   const document = new SourceDocument(text, file);
-  const problems = new Problems(document);
-  const entries = conform(SCENARIO_SCHEMA, document.data, problems);
-  const [plan, namedNodes] = planFabric(entries, seed ?? entries.seed ?? DEFAULT_SEED, problems);
+  return resolveScenario(document.data, { file, seed }, new Problems(document));
+}
 
-  const firmware = new FirmwareFiles(dirname(file));
+/** The same for plain data. A caller that resolves many keeps `firmware`, so that each image is read once. */
+export function resolveScenario(
+  source: unknown,
+  { file = 'scenario', seed: givenSeed }: ParseOptions,
+  problems = new Problems(),
+  firmware = new FirmwareFiles(dirname(file)),
+): Scenario {
+  const ownSeed = SCENARIO_SCHEMA.shape.seed.safeParse((source as { seed?: unknown } | null)?.seed).data;
+  const seed = givenSeed ?? ownSeed ?? DEFAULT_SEED;
+  const draws = new Draws(source, seed, problems);
+  const entries = conform(SCENARIO_SCHEMA, draws.data, problems);
+  const [plan, namedNodes] = planFabric(entries, seed, problems);
+  draws.checkAlternatives(entries.faults, plan);
+
   const nodes = namedNodes.map((node) => configureNode(node, plan, firmware, problems));
   configureEndpoints(namedNodes, nodes, plan, problems);
   addSteps(entries.steps, plan, nodes, problems);
@@ -112,7 +129,9 @@ export function parseScenario(text: string, { file = 'scenario', seed }: ParseOp
     expectations,
     plan,
     nodes,
-    source: document.data as Record<string, unknown>,
+    source: source as Record<string, unknown>,
+    ...(Object.keys(draws.drawn).length > 0 && { drawn: draws.drawn }),
+    file,
     firmwareFiles: firmware.paths,
     elfFiles: new Map(nodes.map((node) => [node.name, firmware.elfFileOf(node.firmware)])),
   };

@@ -164,6 +164,7 @@ const flow = mapping({
 const faultKeys = {
   kind: word('fault kind', [
     'bit-errors',
+    'bit-flip',
     'down',
     'drop',
     'corrupt',
@@ -194,9 +195,11 @@ const faultKeys = {
   by: time(0, LIMITS.mostLatency).optional(),
   jitter: time(0, LIMITS.mostLatency).optional(),
   lane: integer(0).optional(),
+  bit: integer(0).optional(),
+  stream: integer(0).optional(),
 };
 
-const fault = mapping({ at: time(0), ...faultKeys });
+export const FAULT_SCHEMA = mapping({ at: time(0), ...faultKeys });
 
 export const LIVE_FAULT_SCHEMA = mapping({
   ...faultKeys,
@@ -220,7 +223,7 @@ export const SCENARIO_SCHEMA = mapping({
     shape.transform((written) => ({ shape: written })),
   ).optional(),
   flows: named(flow, LIMITS.flows),
-  faults: list(fault, LIMITS.faults),
+  faults: list(FAULT_SCHEMA, LIMITS.faults),
   input: list(typedInput, LIMITS.inputs),
   steps: STEPS_SCHEMA,
   expect: list(expectation, LIMITS.expectations),
@@ -240,4 +243,4 @@ export type SwitchEntry = z.output<typeof switchEntry>;
 export type LinkEntry = z.output<typeof link>;
 export type TopologyEntry = z.output<typeof topology>;
 export type FlowEntry = z.output<typeof flow>;
-export type FaultEntry = z.output<typeof fault>;
+export type FaultEntry = z.output<typeof FAULT_SCHEMA>;
