@@ -1,0 +1,2 @@
+/* rail-watch with its race mended. Only query.c differs. */
+#include "../rail-watch/main.c"
