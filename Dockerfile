@@ -26,9 +26,8 @@ WORKDIR /app
 RUN cp /source/package*.json . \
   && if [ -f package-lock.json ]; then npm ci --omit=dev --ignore-scripts; \
   else npm pkg delete devDependencies && npm install --ignore-scripts; fi \
-  && mkdir bin firmware proto proto/wire /state \
-  && cp -R /source/dist /source/scenarios /source/dashboards /source/wireshark /source/LICENSE . \
-  && cp -R /source/firmware/images /source/firmware/linux firmware \
+  && mkdir bin proto proto/wire /state \
+  && cp -R /source/dist /source/scenarios /source/firmware /source/dashboards /source/wireshark /source/LICENSE . \
   && cp /source/proto/wire/riolab.proto proto/wire \
   && ln -s ../dist/cli/main.js bin/riolab \
   && chmod -R a+rX .

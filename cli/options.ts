@@ -1,9 +1,10 @@
 // What several commands take.
 import { readFileSync } from 'node:fs';
-import { InvalidArgumentError, Option } from 'commander';
+import { Argument, InvalidArgumentError, Option } from 'commander';
 import { DEFAULT_ADDRESS } from '../runner/addresses.js';
 import { ENGINES } from '../runner/engines.js';
 import { InputError, messageOf } from '../runner/errors.js';
+import { scenarioPath } from '../runner/scenario/builtin.js';
 
 export function wholeNumber(text: string): number {
   if (!/^(\d+|0x[\da-f]+)$/i.test(text) || !Number.isSafeInteger(Number(text))) {
@@ -20,6 +21,10 @@ export function seconds(text: string): number {
   const value = Number(amount) * SECONDS_PER_UNIT[unit];
   if (!(value >= 0.1 && value <= 86_400)) throw new InvalidArgumentError('It must be from 100ms to 24h, such as 5s.');
   return value;
+}
+
+export function scenarioArgument(): Argument {
+  return new Argument('<file>', 'a scenario in YAML or JSON, or builtin:NAME').argParser(scenarioPath);
 }
 
 export function seedOption(): Option {

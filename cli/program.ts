@@ -11,6 +11,7 @@ import { addDecode } from './commands/decode.js';
 import { addDisasm } from './commands/disasm.js';
 import { addExec } from './commands/exec.js';
 import { addFabric } from './commands/fabric.js';
+import { addInit } from './commands/init.js';
 import { addInject } from './commands/inject.js';
 import { addKubernetes } from './commands/kubernetes.js';
 import { addMpxTrace } from './commands/mpx-trace.js';
@@ -31,7 +32,7 @@ const program = new Command('riolab')
   .exitOverride();
 for (const add of [addRun, addCheck, addFabric, addNode, addCompose, addKubernetes, addExec]) add(program);
 for (const add of [addStatus, addInject, addConsole, addPauseAndResume, addSave]) add(program);
-for (const add of [addDecode, addTrace, addMpxTrace, addAsm, addDisasm]) add(program);
+for (const add of [addDecode, addTrace, addMpxTrace, addAsm, addDisasm, addInit]) add(program);
 
 // A reader that has seen enough, such as `head`, must not cost the run its report.
 for (const stream of [process.stdout, process.stderr]) {

@@ -8,7 +8,15 @@ import type { VcdOptions } from '../runner/mpx/vcd-file.js';
 import type { RunOptions } from '../runner/run.js';
 import { EXIT } from './exit-codes.js';
 import { collectGdbPort, debugOptions, type GdbFlags } from './gdb.js';
-import { engineOption, seconds, seedOption, stopSignal, tokenFromEnvironment, wholeNumber } from './options.js';
+import {
+  engineOption,
+  seconds,
+  scenarioArgument,
+  seedOption,
+  stopSignal,
+  tokenFromEnvironment,
+  wholeNumber,
+} from './options.js';
 import { OutputFile } from './output/output-file.js';
 import { RunDisplay } from './output/run-display.js';
 import { printSummary } from './output/summary.js';
@@ -39,7 +47,7 @@ function collectVcd(text: string, files: Record<string, string> = {}): Record<st
 export function addRunOptions(command: Command, defaultListen?: string): Command {
   const collect = (name: string, names: string[] = []): string[] => [...names, name];
   return command
-    .argument('<file>', 'a scenario, in YAML or JSON')
+    .addArgument(scenarioArgument())
     .addOption(seedOption())
     .addOption(engineOption())
     .option('--report <file>', 'writes the report, as JSON')

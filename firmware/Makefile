@@ -1,4 +1,4 @@
-# Each folder that holds a main.c becomes images/FOLDER.elf, which a scenario names as builtin:FOLDER.
+# Each folder that holds a main.c becomes images/FOLDER.elf. A scenario names those of riolab itself as builtin:FOLDER.
 CROSS ?= powerpc-linux-gnu-
 BUILD ?= build
 IMAGES ?= images

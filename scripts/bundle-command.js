@@ -1,11 +1,11 @@
 // Bundles the `riolab` command from tsc's output. Loading its 400 modules one by one took half of a short run's time.
-import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
+import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'rolldown';
 
 const BUNDLED_PACKAGES = ['commander', 'yaml', 'zod'];
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 
-await build({
+const { output } = await build({
   input: { main: 'dist/cli/program.js' },
   platform: 'node',
   external: Object.keys(dependencies).filter((name) => !BUNDLED_PACKAGES.includes(name)),
@@ -15,6 +15,10 @@ await build({
     banner: ({ isEntry }) => (isEntry ? '#!/usr/bin/env node' : ''),
   },
 });
+
+// The chunks of an earlier build would be packed too.
+const isStale = (name) => /^bundled-.*\.js$/.test(name) && !output.some(({ fileName }) => fileName === name);
+for (const name of readdirSync('dist/cli').filter(isStale)) rmSync(`dist/cli/${name}`);
 
 const licenses = BUNDLED_PACKAGES.map((name) => `${name}\n\n${readFileSync(`node_modules/${name}/LICENSE`, 'utf8')}`);
 writeFileSync('dist/cli/bundled-licenses.txt', licenses.join('\n\n'));

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { seedOption } from '../options.js';
+import { scenarioArgument, seedOption } from '../options.js';
 import { printSections } from '../output/format.js';
 import { drawnLines } from '../output/summary.js';
 
@@ -7,7 +7,7 @@ export function addCheck(program: Command): void {
   program
     .command('check')
     .description('checks a scenario and its firmware, and runs nothing')
-    .argument('<file>', 'a scenario, in YAML or JSON')
+    .addArgument(scenarioArgument())
     .addOption(seedOption())
     .action(async (file: string, { seed }: { seed?: number }) => {
       const { loadScenario } = await import('../../runner/scenario/scenario.js');

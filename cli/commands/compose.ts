@@ -1,14 +1,14 @@
 import { dirname, join } from 'node:path';
 import type { Command } from 'commander';
 import type { ComposeOptions } from '../../runner/deploy/compose.js';
-import { seedOption } from '../options.js';
+import { scenarioArgument, seedOption } from '../options.js';
 import { printSections } from '../output/format.js';
 
 export function addCompose(program: Command): void {
   program
     .command('compose')
     .description('writes a Docker Compose stack: the fabric, a container for each node, Prometheus and Grafana')
-    .argument('<file>', 'a scenario, in YAML or JSON')
+    .addArgument(scenarioArgument())
     .option('--out <folder>', 'where to write compose.yaml and the files that it mounts', '.')
     .addOption(seedOption())
     .option('--linger', 'keeps the fabric serving after a finite run')

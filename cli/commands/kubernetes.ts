@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
 import type { KubernetesOptions } from '../../runner/deploy/kubernetes.js';
-import { seedOption, tokenFromEnvironment } from '../options.js';
+import { scenarioArgument, seedOption, tokenFromEnvironment } from '../options.js';
 
 export function addKubernetes(program: Command): void {
   program
     .command('kubernetes')
     .description('writes Kubernetes manifests, with the token as a Secret, to standard output')
-    .argument('<file>', 'a scenario, in YAML or JSON')
+    .addArgument(scenarioArgument())
     .addOption(seedOption())
     .option('--linger', 'keeps the fabric serving after a finite run')
     .option('--image <name>', "riolab's image, where the cluster can pull it")

@@ -8,6 +8,21 @@ import { parseNumber, parseTime, writeTime, type Written } from './quantities.js
 import { alternatives, show, unknown } from '../../sim/spelling.js';
 
 export type Field<T> = z.ZodType<T>;
+export type JsonSchema = z.core.JSONSchema.BaseSchema;
+type JsonHint = (convert: (field: z.core.$ZodType) => JsonSchema) => JsonSchema;
+
+/** What the JSON Schema should say of a field whose checks are code, which zod cannot read. */
+export const JSON_HINTS = new WeakMap<z.core.$ZodType, JsonHint>();
+
+export function hinted<T>(field: Field<T>, hint: JsonHint): Field<T> {
+  JSON_HINTS.set(field, hint);
+  return field;
+}
+
+/** Text may spell any number, as in "100_000", or give it a unit. */
+function numbersOrText<T>(field: Field<T>, numbers: JsonSchema): Field<T> {
+  return hinted(field, () => ({ type: undefined, anyOf: [numbers, { type: 'string', pattern: '^\\s*[-+.0-9]' }] }));
+}
 
 function expected(what: string): { error: (issue: { input?: unknown }) => string } {
   return {
@@ -38,7 +53,8 @@ export function within(value: number, min: number, max: number, write: (value: n
 }
 
 export function number(min: number, max: number): Field<number> {
-  return scalar('a number', (written) => within(parseNumber(written), min, max));
+  const field = scalar('a number', (written) => within(parseNumber(written), min, max));
+  return numbersOrText(field, { type: 'number', minimum: min, maximum: max });
 }
 
 export function parseInteger(written: Written, min: number, max = Number.MAX_SAFE_INTEGER): number {
@@ -48,19 +64,22 @@ export function parseInteger(written: Written, min: number, max = Number.MAX_SAF
 }
 
 export function integer(min: number, max?: number): Field<number> {
-  return scalar('a whole number', (written) => parseInteger(written, min, max));
+  const field = scalar('a whole number', (written) => parseInteger(written, min, max));
+  return numbersOrText(field, { type: 'integer', minimum: min, maximum: max });
 }
 
 export function numberAmong<const T extends number>(allowed: readonly T[]): Field<T> {
-  return scalar(alternatives(allowed), (written) => {
+  const field = scalar(alternatives(allowed), (written) => {
     const value = parseNumber(written) as T;
     if (!allowed.includes(value)) throw new InputError(`expected ${alternatives(allowed)}, not ${value}`);
     return value;
   });
+  return numbersOrText(field, { enum: [...allowed] });
 }
 
 export function time(min: Ticks, max: Ticks = END_OF_TIME): Field<Ticks> {
-  return scalar('a time such as 10ms', (written) => within(parseTime(written), min, max, writeTime));
+  const field = scalar('a time such as 10ms', (written) => within(parseTime(written), min, max, writeTime));
+  return numbersOrText(field, { const: 0 });
 }
 
 export function word<const T extends string>(
@@ -80,13 +99,14 @@ export function nameAmong<const T extends string>(
   allowed: readonly T[],
   write: (value: number) => string = String,
 ): Field<T> {
-  return scalar(alternatives(allowed), (written) => {
+  const field = scalar(alternatives(allowed), (written) => {
     const name = (
       typeof written === 'number' && Number(write(written)) === written ? write(written) : `${written}`
     ) as T;
     if (!allowed.includes(name)) throw new InputError(unknown(noun, name, allowed));
     return name;
   });
+  return hinted(field, () => ({ enum: [...allowed, ...allowed.map(Number).filter(Number.isFinite)] }));
 }
 
 export function text(what: string): z.ZodString {
@@ -122,11 +142,12 @@ export function list<T>(item: Field<T>, most: number): Field<T[]> {
 
 /** A mapping, or a single value that is short for one. */
 export function mappingOr<T>(long: Field<T>, short: Field<T>): Field<T> {
-  return z.unknown().transform((input, context) => {
+  const field = z.unknown().transform((input, context) => {
     const result = (typeof input === 'object' && input !== null ? long : short).safeParse(input, { reportInput: true });
     context.issues.push(...((result.error?.issues ?? []) as z.core.$ZodRawIssue[]));
     return result.data!;
   });
+  return hinted(field, (convert) => ({ anyOf: [convert(short), convert(long)] }));
 }
 
 export function asHostName(name: string): string {

@@ -8,8 +8,8 @@ import { InputError } from '../../sim/errors.js';
 import { packagePath } from '../../sim/package-path.js';
 import { unknown } from '../../sim/spelling.js';
 import { imageNameOf, isSourceName, readImage } from '../assembler.js';
+import { BUILTIN_PREFIX } from './builtin.js';
 
-export const BUILTIN_PREFIX = 'builtin:';
 /** A node's keys that name a file. */
 export const IMAGE_KEYS = ['firmware', 'rom', 'kernel', 'initrd', 'dtb'] as const;
 export type ImageKey = (typeof IMAGE_KEYS)[number];

@@ -5,6 +5,7 @@ import type { NodeConfig } from '../../proto/wire/messages.js';
 import { InputError } from '../../sim/errors.js';
 import type { Ticks } from '../../sim/time.js';
 import { blankReport } from '../report.js';
+import { scenarioPath } from './builtin.js';
 import { SourceDocument } from './document.js';
 import { type Drawn, Draws } from './draws.js';
 import { configureEndpoints } from './endpoints.js';
@@ -137,6 +138,8 @@ export function resolveScenario(
   };
 }
 
-export function loadScenario(path: string, options: LoadOptions = {}): Scenario {
+/** `file` may also be builtin:NAME. */
+export function loadScenario(file: string, options: LoadOptions = {}): Scenario {
+  const path = scenarioPath(file);
   return parseScenario(readUserText(path, LIMITS.fileBytes), { ...options, file: path });
 }

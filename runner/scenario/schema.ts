@@ -229,12 +229,14 @@ export const SCENARIO_SCHEMA = mapping({
   expect: list(expectation, LIMITS.expectations),
   until: expectation.optional(),
   name: text('a title')
-    .regex(/^[^\p{Cc}/\\]+$/u, 'a title is one line of text, without "/" or "\\"')
+    // As a `regex` it would reach the JSON Schema, and many validators do not know \p.
+    .refine((title) => /^[^\p{Cc}/\\]+$/u.test(title), 'a title is one line of text, without "/" or "\\"')
     .max(LIMITS.titleLength, `longer than ${LIMITS.titleLength} characters`)
     .optional(),
   seed: integer(0).optional(),
   idBits: numberAmong([8, 16]).optional(),
   addressBits: numberAmong(ADDRESS_SIZES).optional(),
+  $schema: text('the address of a JSON Schema').optional(),
 });
 
 export type ScenarioEntries = z.output<typeof SCENARIO_SCHEMA>;

@@ -1,7 +1,8 @@
 // A loaded scenario as a file again, for a recording or a deployment.
 import { Document, isMap, isScalar, isSeq, visit } from 'yaml';
+import { BUILTIN_PREFIX } from './builtin.js';
 import { copyName } from './copies.js';
-import { BUILTIN_PREFIX, IMAGE_KEYS, type ImageKey } from './firmware.js';
+import { IMAGE_KEYS, type ImageKey } from './firmware.js';
 import { imageOf } from './images.js';
 import type { Scenario } from './scenario.js';
 
