@@ -5,6 +5,7 @@ import { DEFAULT_ADDRESS } from '../runner/addresses.js';
 import { ENGINES } from '../runner/engines.js';
 import { InputError, messageOf } from '../runner/errors.js';
 import { scenarioPath } from '../runner/scenario/builtin.js';
+import type { Seeds } from '../runner/sweep/seeds.js';
 
 export function wholeNumber(text: string): number {
   if (!/^(\d+|0x[\da-f]+)$/i.test(text) || !Number.isSafeInteger(Number(text))) {
@@ -29,6 +30,26 @@ export function scenarioArgument(): Argument {
 
 export function seedOption(): Option {
   return new Option('--seed <number>', "replaces the scenario's seed").argParser(wholeNumber);
+}
+
+export function seedsOption(meaning: string): Option {
+  return new Option('--seeds <a..b>', meaning).argParser((text): Seeds => {
+    const ends = text.split('..').map((end) => end.trim());
+    if (ends.length > 2 || !ends.every((end) => /^\w+$/.test(end))) {
+      throw new InvalidArgumentError('It must be a range of whole numbers, such as 1..1000.');
+    }
+    const [first, last = first] = ends.map(wholeNumber);
+    if (first > last) throw new InvalidArgumentError(`It runs backwards; write ${last}..${first}.`);
+    return { first, last };
+  });
+}
+
+export function countUpTo(most: number): (text: string) => number {
+  return (text) => {
+    const count = wholeNumber(text);
+    if (count < 1 || count > most) throw new InvalidArgumentError(`It must be from 1 to ${most}.`);
+    return count;
+  };
 }
 
 export function fabricOption(scheme: string): Option {

@@ -20,17 +20,18 @@ import { addPauseAndResume } from './commands/pause.js';
 import { addRun } from './commands/run.js';
 import { addSave } from './commands/save.js';
 import { addStatus } from './commands/status.js';
+import { addSweep } from './commands/sweep.js';
 import { addTrace } from './commands/trace.js';
 import { EXIT } from './exit-codes.js';
 import { printable } from './output/format.js';
 
-const RUNS_BOARDS = ['run', 'node', 'exec'];
+const RUNS_BOARDS = ['run', 'sweep', 'node', 'exec'];
 
 const program = new Command('riolab')
   .description('A deterministic RapidIO and Ethernet fabric simulator with emulated PowerPC boards')
   .version(VERSION)
   .exitOverride();
-for (const add of [addRun, addCheck, addFabric, addNode, addCompose, addKubernetes, addExec]) add(program);
+for (const add of [addRun, addCheck, addSweep, addFabric, addNode, addCompose, addKubernetes, addExec]) add(program);
 for (const add of [addStatus, addInject, addConsole, addPauseAndResume, addSave]) add(program);
 for (const add of [addDecode, addTrace, addMpxTrace, addAsm, addDisasm, addInit]) add(program);
 

@@ -17,7 +17,7 @@ import {
   tokenFromEnvironment,
   wholeNumber,
 } from './options.js';
-import { OutputFile } from './output/output-file.js';
+import { OutputFile, refuseSharedPath } from './output/output-file.js';
 import { RunDisplay } from './output/run-display.js';
 import { printSummary } from './output/summary.js';
 import { tuneV8 } from './v8.js';
@@ -74,12 +74,6 @@ export function addRunOptions(command: Command, defaultListen?: string): Command
     )
     .option('--stop-at <time>', 'with --gdb, runs to this simulated time before it waits')
     .option('--quiet', "leaves out the boards' console lines");
-}
-
-function refuseSharedPath(paths: (string | undefined)[]): void {
-  const files = paths.flatMap((path) => (path === undefined || path.startsWith('/dev/') ? [] : [resolve(path)]));
-  const shared = files.find((path, index) => files.indexOf(path) !== index);
-  if (shared) throw new InputError(`${shared} is named for two outputs; give each its own file`);
 }
 
 export async function runFile(file: string, flags: RunFlags, nodes: RunOptions['nodes']): Promise<void> {

@@ -6,7 +6,7 @@ const BUNDLED_PACKAGES = ['commander', 'yaml', 'zod'];
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 
 const { output } = await build({
-  input: { main: 'dist/cli/program.js' },
+  input: { main: 'dist/cli/program.js', 'sweep-worker': 'dist/runner/sweep/worker.js' },
   platform: 'node',
   external: Object.keys(dependencies).filter((name) => !BUNDLED_PACKAGES.includes(name)),
   output: {

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { scenarioArgument, seedOption } from '../options.js';
-import { printSections } from '../output/format.js';
+import { counted, printSections } from '../output/format.js';
 import { drawnLines } from '../output/summary.js';
 
 export function addCheck(program: Command): void {
@@ -19,7 +19,7 @@ export function addCheck(program: Command): void {
         fault: plan.faults,
         expectation: expectations,
       };
-      const counts = Object.entries(lists).map(([noun, { length }]) => `${length} ${noun}${length === 1 ? '' : 's'}`);
+      const counts = Object.entries(lists).map(([noun, { length }]) => counted(length, noun));
       printSections([`${file} is valid: ${counts.join(', ')}`, seed === undefined ? '' : drawnLines({ drawn })]);
     });
 }

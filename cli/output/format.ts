@@ -5,6 +5,12 @@ export function printable(text: string): string {
   return text.replace(/[^\P{Cc}\n\t]/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`);
 }
 
+export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+/** A path as it must be typed in a command. */
+export const shellWord = (text: string): string =>
+  /^[\w./:@+-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+
 function scaled(value: number, units: [name: string, size: number][]): string {
   const [name, size] = units.find(([, size]) => value >= size) ?? units.at(-1)!;
   return `${Number((value / size).toPrecision(4))} ${name}`;

@@ -1,6 +1,12 @@
 import { accessSync, constants, lstatSync, mkdirSync, renameSync, statSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { InputError, messageOf } from '../../runner/errors.js';
+
+export function refuseSharedPath(paths: (string | undefined)[]): void {
+  const files = paths.flatMap((path) => (path === undefined || path.startsWith('/dev/') ? [] : [resolve(path)]));
+  const shared = files.find((path, index) => files.indexOf(path) !== index);
+  if (shared) throw new InputError(`${shared} is named for two outputs; give each its own file`);
+}
 
 /** A file that is checked before the work starts, and is then written whole or not at all. */
 export class OutputFile {

@@ -2,10 +2,10 @@
 import type { RunProgress } from '../../runner/run.js';
 import { duration, printable, speed } from './format.js';
 
-const REDRAW_MS = 100;
+export const REDRAW_MS = 100;
 /** A line that never ends is broken here. */
 const LONGEST_LINE = 4096;
-const ERASE_LINE = '\r\x1b[K';
+export const ERASE_LINE = '\r\x1b[K';
 
 export class RunDisplay {
   /** By node: what it has printed since its last line end. */

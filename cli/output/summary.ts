@@ -53,7 +53,7 @@ function showActual(actual: unknown): string {
   return `…${JSON.stringify(actual.trimEnd().split('\n').at(-1)!.slice(-LONGEST_ACTUAL))}`;
 }
 
-export function expectationLines({ expectations }: Pick<Report, 'expectations'>): string {
+function expectationLines({ expectations }: Pick<Report, 'expectations'>): string {
   const width = Math.min(Math.max(0, ...expectations.map(({ text }) => text.length)), WIDEST_TEXT);
   return expectations
     .map(
@@ -61,6 +61,10 @@ export function expectationLines({ expectations }: Pick<Report, 'expectations'>)
         `${passed ? 'ok  ' : 'FAIL'}  ${text.padEnd(width)}  ${hex ?? showActual(actual)}`,
     )
     .join('\n');
+}
+
+export function failedLines({ expectations }: Report): string {
+  return expectationLines({ expectations: expectations.filter(({ passed }) => !passed) });
 }
 
 function verdict(

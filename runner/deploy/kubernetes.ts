@@ -4,6 +4,8 @@ import { InputError } from '../../sim/errors.js';
 import { DEFAULT_PORT } from '../addresses.js';
 import { KIB, MIB } from '../scenario/limits.js';
 import type { Scenario } from '../scenario/scenario.js';
+import { countOf, type Seeds, writeSeeds } from '../sweep/seeds.js';
+import { checkCanFail, checkSweepable } from '../sweep/sweep.js';
 import { HEALTH_COMMAND, JOIN_COMMAND, USER_ID } from './container/layout.js';
 import { cutIntoParts } from './parts.js';
 import {
@@ -14,6 +16,7 @@ import {
   type Monitor,
   MONITORS,
   nodeArguments,
+  SCENARIO_FILE,
   SCENARIO_FOLDER,
   scenarioFiles,
   serviceNames,
@@ -27,6 +30,10 @@ export interface KubernetesOptions extends StackOptions {
   namespace?: string;
   /** A new one by default. */
   token?: string;
+  /** Makes it a sweep of these seeds, in place of a fabric with its nodes. */
+  seeds?: Seeds;
+  /** How many pods share the sweep. */
+  shards?: number;
 }
 
 interface Workload {
@@ -39,6 +46,8 @@ interface Workload {
   folders?: Record<string, Files>;
   /** It runs to an end, and this says whether it is started again after a failure. */
   job?: 'Never' | 'OnFailure';
+  /** Makes the Job an Indexed one, of so many pods. */
+  pods?: number;
 }
 
 interface Manifest {
@@ -67,6 +76,7 @@ const LONGEST_LABEL = 63;
 const SECRET = { name: 'riolab-token', key: 'token' };
 /** What a node's process needs besides its board's RAM. */
 const PROCESS_MIB = 128;
+const DEFAULT_SHARDS = 4;
 const UNPRIVILEGED = { allowPrivilegeEscalation: false, capabilities: { drop: ['ALL'] } };
 
 const requests = (cpu: string, mib: number): object => ({ requests: { cpu, memory: `${mib}Mi` } });
@@ -159,6 +169,24 @@ function riolabWorkloads(scenario: Scenario, options: KubernetesOptions): Worklo
   return [fabric, ...nodes];
 }
 
+function sweepWorkload(scenario: Scenario, seeds: Seeds, options: KubernetesOptions): Workload {
+  checkSweepable(scenario);
+  checkCanFail(scenario);
+  const pods = Math.min(options.shards ?? DEFAULT_SHARDS, countOf(seeds));
+  const boardBytes = scenario.nodes.reduce((sum, { memoryBytes, mhz }) => sum + (mhz > 0 ? memoryBytes : 0), 0);
+  const container = {
+    image: imageOf(options),
+    // The pod's files go with it, so a shrunk scenario goes to its log.
+    args: [
+      ...['sweep', `${SCENARIO_FOLDER}/${SCENARIO_FILE}`, '--seeds', writeSeeds(seeds)],
+      ...['--shard', `$(JOB_COMPLETION_INDEX)/${pods}`, '--jobs', '1', '--out', '-'],
+    ],
+    resources: requests('1', 2 * PROCESS_MIB + Math.ceil(boardBytes / MIB)),
+  };
+  const folders = { [SCENARIO_FOLDER]: scenarioFiles(scenario) };
+  return { name: 'sweep', userId: USER_ID, job: 'Never', pods, folders, container };
+}
+
 function monitorWorkload({ name, image, port, readyPath, userId, environment = {}, mounts }: Monitor): Workload {
   const container = {
     image,
@@ -170,7 +198,7 @@ function monitorWorkload({ name, image, port, readyPath, userId, environment = {
   return { name, userId, port, container, folders };
 }
 
-function manifestsOf({ name, userId, container, port, folders = {}, job }: Workload, token: string): Manifest[] {
+function manifestsOf({ name, userId, container, port, folders = {}, job, pods }: Workload, token = ''): Manifest[] {
   const labels = { 'app.kubernetes.io/part-of': 'riolab', 'app.kubernetes.io/name': name };
   const metadata = { name, labels };
   const mounts = Object.entries(folders).map(([path, files]) =>
@@ -204,7 +232,9 @@ function manifestsOf({ name, userId, container, port, folders = {}, job }: Workl
   };
   // The fabric refuses a second node of one name, so the old pod goes before the new one comes.
   const replicas = { replicas: 1, strategy: { type: 'Recreate' }, selector: { matchLabels: labels } };
-  const retries = job === 'Never' && { backoffLimit: 0 };
+  // A seed that failed would fail again, and must not end the other shards.
+  const indexed = { completionMode: 'Indexed', completions: pods, parallelism: pods, backoffLimitPerIndex: 0 };
+  const retries = pods ? indexed : job === 'Never' && { backoffLimit: 0 };
   const controller = job
     ? { apiVersion: 'batch/v1', kind: 'Job', metadata, spec: { ...retries, template } }
     : { apiVersion: 'apps/v1', kind: 'Deployment', metadata, spec: { ...replicas, template } };
@@ -212,15 +242,24 @@ function manifestsOf({ name, userId, container, port, folders = {}, job }: Workl
   return [...configMaps, ...(port ? [service] : []), controller];
 }
 
-export function kubernetesManifests(scenario: Scenario, options: KubernetesOptions = {}): string {
+function stackManifests(scenario: Scenario, options: KubernetesOptions): Manifest[] {
   const { token = randomBytes(24).toString('hex') } = options;
-  const namespace = namespaceOf(scenario, options.namespace);
   const data = { [SECRET.key]: Buffer.from(token).toString('base64') };
   const workloads = [...riolabWorkloads(scenario, options), ...MONITORS.map(monitorWorkload)];
-  const manifests: Manifest[] = [
+  return [
     { apiVersion: 'v1', kind: 'Secret', metadata: { name: SECRET.name }, data },
     ...workloads.flatMap((workload) => manifestsOf(workload, token)),
-  ].map((manifest) => ({ ...manifest, metadata: { ...manifest.metadata, namespace } }));
+  ];
+}
+
+export function kubernetesManifests(scenario: Scenario, options: KubernetesOptions = {}): string {
+  const { seeds } = options;
+  const namespace = namespaceOf(scenario, options.namespace);
+  const contents = seeds ? manifestsOf(sweepWorkload(scenario, seeds, options)) : stackManifests(scenario, options);
+  const manifests = contents.map((manifest): Manifest => ({
+    ...manifest,
+    metadata: { ...manifest.metadata, namespace },
+  }));
   // `kubectl delete` must not take a namespace of the user's with it.
   if (!options.namespace) manifests.unshift({ apiVersion: 'v1', kind: 'Namespace', metadata: { name: namespace } });
   return manifests.map((manifest) => toYaml(manifest)).join('---\n');

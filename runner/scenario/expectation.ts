@@ -58,7 +58,7 @@ function keysOf(field: unknown): string[] {
   return typeof field === 'string' || Array.isArray(field) ? ['length'] : [];
 }
 
-function read(report: Report, path: string[]): unknown {
+export function readField(report: Report, path: string[]): unknown {
   return path.reduce((field: unknown, key) => (field as Record<string, unknown> | undefined)?.[key], report);
 }
 
@@ -69,7 +69,7 @@ function resolvePath(written: string, blank: Report): string[] {
   if (reason) throw new InputError(`${steps[0]} cannot be tested: ${reason}`);
   const path: string[] = [];
   while (steps.length > 0) {
-    const field = read(blank, path);
+    const field = readField(blank, path);
     if (isMapping(field) && Object.hasOwn(field, steps[0])) {
       path.push(steps.shift()!);
       continue;
@@ -82,6 +82,14 @@ function resolvePath(written: string, blank: Report): string[] {
     }
     path.push(key);
   }
+  return path;
+}
+
+/** The keys that lead to one field of the report. */
+export function fieldPath(written: string, blank: Report): string[] {
+  const path = resolvePath(written, blank);
+  const field = readField(blank, path);
+  if (isMapping(field)) throw new InputError(`${written} is a group of fields; add ${alternatives(keysOf(field))}`);
   return path;
 }
 
@@ -167,9 +175,8 @@ export function parseExpectation(written: string, blank: Report): Expectation {
   if (!pathText || !operatorText || !valueText) {
     throw new InputError(`expected a path, an operator and a value, as in flows.bulk.lost == 0, not ${show(text)}`);
   }
-  const path = resolvePath(pathText, blank);
-  const field = read(blank, path);
-  if (isMapping(field)) throw new InputError(`${pathText} is a group of fields; add ${alternatives(keysOf(field))}`);
+  const path = fieldPath(pathText, blank);
+  const field = readField(blank, path);
   const operator = OPERATORS.find((candidate) => candidate === operatorText);
   if (!operator) throw new InputError(unknown('operator', operatorText, OPERATORS));
   const type = typeOf(field);
@@ -207,7 +214,7 @@ const TESTS: Record<Operator, Test> = {
 };
 
 export function evaluate({ text, path, mask, operator, value }: Expectation, report: Report): ExpectationResult {
-  const actual = (read(report, path) ?? null) as Actual;
+  const actual = (readField(report, path) ?? null) as Actual;
   if (isRegisterValue(path) && typeof actual === 'number') {
     const bits = (actual & (mask ?? WHOLE_REGISTER)) >>> 0;
     return { text, passed: TESTS[operator](bits, value), actual: bits, hex: hex(bits) };

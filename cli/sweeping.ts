@@ -1,0 +1,150 @@
+// `riolab sweep`: from its flags to its files, its words and its exit code.
+import { availableParallelism } from 'node:os';
+import { join, parse as parsePath } from 'node:path';
+import type { EngineName } from '../runner/engines.js';
+import { InputError } from '../runner/errors.js';
+import { loadScenario } from '../runner/scenario/scenario.js';
+import { plotOf } from '../runner/sweep/plot.js';
+import { Interrupted, Pool } from '../runner/sweep/pool.js';
+import { type Seeds, type Shard, shardOf, writeSeeds } from '../runner/sweep/seeds.js';
+import { checkCanFail, Sweep, type SweepRun } from '../runner/sweep/sweep.js';
+import { SweepTable } from '../runner/sweep/table.js';
+import { parseVariations } from '../runner/sweep/vary.js';
+import { EXIT } from './exit-codes.js';
+import { counted, printable, shellWord } from './output/format.js';
+import { OutputFile, refuseSharedPath } from './output/output-file.js';
+import { bar, showingProgress } from './output/progress-bar.js';
+import { drawnLines, failedLines } from './output/summary.js';
+import { shrinkTo } from './shrinking.js';
+import { tuneV8 } from './v8.js';
+
+export interface SweepFlags {
+  seeds?: Seeds;
+  shard?: Shard;
+  jobs?: number;
+  out?: string;
+  shrink: boolean;
+  keepGoing?: boolean;
+  vary?: string[];
+  columns?: string[];
+  csv?: string;
+  plot?: string;
+  engine?: EngineName;
+}
+
+const STANDARD_OUTPUT = '-';
+const MOST_SEEDS_LISTED = 50;
+
+interface Tally {
+  done: number;
+  /** The seed of each run that failed. */
+  failed: number[];
+  firstFailure?: SweepRun;
+  interrupted: boolean;
+}
+
+function checkFlags({ seeds, shard, vary, out, shrink }: SweepFlags): void {
+  if (!seeds && !vary) throw new InputError('give --seeds, such as --seeds 1..1000, or --vary PATH=V1,V2');
+  if (shard && !seeds) throw new InputError('--shard splits the seeds, so it needs --seeds');
+  if (out !== undefined && !shrink) throw new InputError('--out takes the shrunk scenario, so leave out --no-shrink');
+  if (/\.(csv|svg)$/i.test(out ?? '')) throw new InputError('--out takes the shrunk scenario; use --csv or --plot');
+}
+
+/** Where the table goes, if there is to be one. */
+function tablePaths({ vary, columns, csv, plot }: SweepFlags, stem: string): { csv?: string; plot?: string } {
+  if (!vary) return { csv: csv ?? (columns && plot === undefined ? STANDARD_OUTPUT : undefined), plot };
+  const isFile = csv !== undefined && csv !== STANDARD_OUTPUT && !csv.startsWith('/dev/');
+  const beside = isFile ? join(parsePath(csv).dir, `${parsePath(csv).name}.svg`) : `${stem}-sweep.svg`;
+  return { csv: csv ?? STANDARD_OUTPUT, plot: plot ?? beside };
+}
+
+async function runAll(sweep: Sweep, pool: Pool, keepsGoing: boolean, onRun: (run: SweepRun) => void): Promise<Tally> {
+  const tally: Tally = { done: 0, failed: [], interrupted: false };
+  const progress = (seconds: number): string => {
+    const left = tally.done > 0 ? `, ${Math.ceil((seconds / tally.done) * (sweep.length - tally.done))} s left` : '';
+    return `${bar(tally.done, sweep.length)}, ${tally.failed.length} failed${left}`;
+  };
+  await showingProgress(progress, async () => {
+    for await (const run of sweep.run(pool)) {
+      tally.done++;
+      onRun(run);
+      if (run.report.passed) continue;
+      tally.failed.push(run.report.seed);
+      tally.firstFailure ??= run;
+      if (!keepsGoing) return;
+    }
+  }).catch((error: unknown) => {
+    if (!(error instanceof Interrupted)) throw error;
+    tally.interrupted = true;
+  });
+  return tally;
+}
+
+function verdict({ scenario, seeds, variations, length }: Sweep, { done, failed, interrupted }: Tally): string {
+  if (length === 0) return `PASSED ${scenario.name}: this shard has no seeds`;
+  const word = failed.length > 0 ? 'FAILED' : interrupted ? 'STOPPED' : 'PASSED';
+  const counts = [`${done - failed.length} passed`];
+  if (failed.length > 0) counts.push(`${failed.length} failed`);
+  if (done < length) counts.push(`${length - done} not run`);
+  const line = `${word} ${scenario.name}${seeds ? `, seeds ${writeSeeds(seeds)}` : ''}: ${counts.join(', ')}`;
+  if (failed.length < 2 || variations.length > 0) return line;
+  const more = failed.length > MOST_SEEDS_LISTED ? ' and more; --csv lists all' : '';
+  return `${line}\nFailing seeds: ${failed.slice(0, MOST_SEEDS_LISTED).join(', ')}${more}`;
+}
+
+function describeFailure(sweep: Sweep, { variant, report }: SweepRun, file: string): string {
+  const lines = [
+    `The first to fail is ${sweep.describe(variant, report.seed)}`,
+    drawnLines(report),
+    failedLines(report),
+  ];
+  if (variant.values.length === 0) lines.push(`To repeat it: riolab run ${shellWord(file)} --seed ${report.seed}`);
+  return lines.filter(Boolean).join('\n');
+}
+
+/** Returns the exit code. */
+export async function sweepFile(file: string, flags: SweepFlags, signal: AbortSignal): Promise<number> {
+  checkFlags(flags);
+  const { seeds, shard, jobs = availableParallelism(), engine } = flags;
+  const scenario = loadScenario(file);
+  const sweep = new Sweep(scenario, parseVariations(flags.vary ?? []), seeds && shard ? shardOf(seeds, shard) : seeds);
+  const stem = parsePath(scenario.file).name;
+  const paths = tablePaths(flags, stem);
+  const table = (paths.csv ?? paths.plot) === undefined ? undefined : new SweepTable(sweep, flags.columns);
+  if (!table) checkCanFail(scenario);
+  const named = [flags.out, paths.csv, paths.plot].map((path) => (path === STANDARD_OUTPUT ? undefined : path));
+  refuseSharedPath(named);
+  const outputAt = (path?: string): OutputFile | undefined =>
+    path === undefined ? undefined : new OutputFile(path, sweep.inputs);
+  const [outFile, csvFile, plotFile] = named.map(outputAt);
+  // Words must not get into a table or a plot.
+  const stream = Object.values(paths).includes(STANDARD_OUTPUT) ? process.stderr : process.stdout;
+  const say = (text: string): void => void stream.write(`${printable(text)}\n`);
+
+  tuneV8(scenario.plan.flows.length > 0);
+  const pool = new Pool({ jobs, engine, signal });
+  try {
+    const tally = await runAll(sweep, pool, flags.keepGoing ?? table !== undefined, (run) => table?.add(run));
+    const writeTable = (path: string | undefined, target: OutputFile | undefined, text: () => string): void => {
+      if (path === STANDARD_OUTPUT) process.stdout.write(text());
+      target?.write(text());
+      if (target) say(`Wrote ${path}`);
+    };
+    writeTable(paths.csv, csvFile, () => table!.csv());
+    writeTable(paths.plot, plotFile, () => plotOf(table!));
+    say(verdict(sweep, tally));
+
+    if (!tally.firstFailure) return tally.interrupted ? EXIT.broke : EXIT.passed;
+    say(`\n${describeFailure(sweep, tally.firstFailure, file)}`);
+    const { variant, report } = tally.firstFailure;
+    // Where settings vary, some are meant to be too much for the system.
+    if (flags.shrink && !tally.interrupted && (!flags.vary || flags.out !== undefined)) {
+      const out = flags.out === undefined ? outputAt(`${stem}-seed-${report.seed}.yaml`) : outFile;
+      for (const section of await shrinkTo(out, sweep.scenarioOf(variant, report.seed), report, pool))
+        say(`\n${section}`);
+    }
+    return EXIT.expectationFailed;
+  } finally {
+    await pool.close();
+  }
+}
