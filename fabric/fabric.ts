@@ -75,6 +75,11 @@ export class Fabric {
     return this.safeUntil;
   }
 
+  /** At a checkpoint, brings the clock there from the last event, for whoever looks at a switch. */
+  standAt(checkpoint: Ticks): void {
+    this.scheduler.now = checkpoint;
+  }
+
   /** Of every node and switch. Whole only at a checkpoint. */
   stepResults(): StepResult[] {
     const ofNodes = [...this.nodes.values()].flatMap(({ status }) => status.steps ?? []);

@@ -7,6 +7,8 @@ import type { Alarm, Clock } from '../sim/scheduler.js';
 import type { Ticks } from '../sim/time.js';
 import type { Cpu } from './cpu/cpu.js';
 import type { Slices } from './cpu/slices.js';
+import type { AddressRange } from './memory/bus.js';
+import type { DmaBus, InterruptLine } from './memory/device.js';
 import type { Endpoint } from './srio/endpoint.js';
 
 /** A count that outlives resets and appears in the node's status. */
@@ -56,8 +58,26 @@ export interface Processor {
   readonly slices: Slices;
 }
 
+/** What a board with a processor has for a user's own devices. */
+export interface Expansion {
+  /** Where none can go. */
+  taken(): AddressRange[];
+  readonly interrupts: { readonly numbers: readonly number[]; line(number: number): InterruptLine };
+  dmaBy(master: string): DmaBus;
+}
+
+/** An Ethernet port that no firmware drives. Frames are without their FCS. */
+export interface FrameTap {
+  send(frame: Uint8Array, onTaken?: () => void): void;
+  listen(listener: (frame: Uint8Array) => void): void;
+}
+
 export interface Board {
   readonly processor?: Processor;
+  readonly expansion?: Expansion;
+  /** Of a board without a processor. */
+  readonly memory?: DmaBus;
+  readonly frames?: FrameTap;
   /** Whose registers scenario steps read and write. */
   readonly endpoint: Endpoint;
   /** While stalled, the RapidIO endpoint takes no packets from its receive buffers. */

@@ -19,6 +19,7 @@ import {
 import { NO_BYTES } from '../sim/bytes.js';
 import { Inbox } from '../sim/inbox.js';
 import { Phase, PowerDomain, Scheduler } from '../sim/scheduler.js';
+import type { Ticks } from '../sim/time.js';
 import type { Board, BoardContext, Counter, Idling, ResetCause } from './board.js';
 import { buildBoard } from './boards/index.js';
 import { ConsoleScript } from './console-script.js';
@@ -67,6 +68,10 @@ export class NodeHost implements Partition {
     else this.powerOn('power-on');
   }
 
+  get isPowered(): boolean {
+    return this.powered !== undefined;
+  }
+
   /** Undefined while the board is off. */
   get stepDevice(): StepDevice | undefined {
     return this.powered && asStepDevice(this.powered.board.endpoint);
@@ -78,6 +83,11 @@ export class NodeHost implements Partition {
     if (this.gdb) return this.advanceUnder(this.gdb, grant);
     this.scheduler.runBefore(grant.horizon);
     return this.progress(grant, this.powered?.board.idling?.());
+  }
+
+  /** At a checkpoint, brings the clock there from the last event, for whoever looks at the board or acts on it. */
+  standAt(checkpoint: Ticks): void {
+    this.scheduler.now = checkpoint;
   }
 
   /** A debugger may act at any time, so the board puts off none of its work. */
@@ -102,7 +112,7 @@ export class NodeHost implements Partition {
     };
   }
 
-  private status(idling: boolean): NodeStatus {
+  status(idling: boolean): NodeStatus {
     return {
       ports: this.connectors.map((connector) => ({ ...connector.status })),
       counters: Object.fromEntries([...this.counters].map(([name, counter]) => [name, counter.value])),

@@ -84,7 +84,11 @@ export function isSourceName(file: string): boolean {
 
 /** The bytes of an ELF or S-record file, or a source file as ELF. Some tools name S-records `.s`. */
 export function readImage(file: string, included = new Set<string>(), origin?: number): Uint8Array {
-  const bytes = readUserFile(file, LIMITS.firmwareBytes);
+  return imageFrom(readUserFile(file, LIMITS.firmwareBytes), file, included, origin);
+}
+
+/** The same for the contents of such a file. */
+export function imageFrom(bytes: Uint8Array, file: string, included: Set<string>, origin?: number): Uint8Array {
   const isSource = SOURCE_NAME.test(file) && !isElf(bytes) && !isSRecords(bytes);
   if (!isSource) return bytes;
   const image = assembleBytes(bytes, file, { format: 'elf', origin }, included);

@@ -2,6 +2,9 @@
 export { InputError } from '../sim/errors.js';
 export type { DecodeOptions } from './decode/item.js';
 export { decode } from './decode/output.js';
+export type { Device, DeviceContext, Source, SourceContext, System } from './library/api.js';
+export type { FaultSpec, SystemSpec } from './library/spec.js';
+export { createSystem } from './library/system.js';
 export { mpxTrace } from './mpx/analysis.js';
 export type { TraceOptions as MpxTraceOptions } from './mpx/options.js';
 export type { TraceResult as MpxTraceResult } from './mpx/result.js';

@@ -40,35 +40,44 @@ export class LiveControl implements RunControl {
 
   async inject(text: string): Promise<number> {
     const fault = parseFault(asMapping(text), this.scenario.plan, 0);
-    const { faults } = this.simulation.fabric;
-    return this.change((at) => {
-      if (faults.scheduled.length >= LIMITS.faults)
-        throw new HttpError(409, `a run has ${LIMITS.faults} faults at most`);
-      faults.add({ ...fault, at });
-      return faults.scheduled.length - 1;
-    });
+    return this.change((at) => this.addFault({ ...fault, at }));
   }
 
   endFault(id: number): Promise<void> {
-    const scheduled = this.simulation.fabric.faults.scheduled[id];
-    const { fault } = scheduled;
-    return this.change((now) => {
-      if (fault.every !== NEVER) throw new HttpError(409, `fault ${id} repeats, so it cannot be ended`);
-      if (!scheduled.isInForceAfter(now)) throw new HttpError(409, `fault ${id} is not in force`);
-      // A fault lasts one tick at least.
-      scheduled.endAt(Math.max(now, fault.at + 1));
-    });
+    return this.change(() => this.endFaultNow(id));
   }
 
   async type(node: string, text: string): Promise<Ticks> {
     if (text === '') throw new InputError('there is nothing to type: the body of the request is the text');
-    return this.change((at) => {
-      this.simulation.fabric.type({ at, node, text });
-      this.typed?.push({ at, node, text });
-      this.typedCharacters += text.length;
-      if (this.typedCharacters > LIMITS.fileBytes || (this.typed?.length ?? 0) > LIMITS.inputs) this.typed = undefined;
-      return at;
-    });
+    return this.change(() => this.typeNow(node, text));
+  }
+
+  // The same three for a caller that has the run standing at a checkpoint.
+
+  addFault(fault: Fault): number {
+    const { faults } = this.simulation.fabric;
+    if (faults.scheduled.length >= LIMITS.faults) throw new HttpError(409, `a run has ${LIMITS.faults} faults at most`);
+    faults.add(fault);
+    return faults.scheduled.length - 1;
+  }
+
+  endFaultNow(id: number): void {
+    const { fabric, now } = this.simulation;
+    const scheduled = fabric.faults.scheduled[id];
+    const { fault } = scheduled;
+    if (fault.every !== NEVER) throw new HttpError(409, `fault ${id} repeats, so it cannot be ended`);
+    if (!scheduled.isInForceAfter(now)) throw new HttpError(409, `fault ${id} is not in force`);
+    // A fault lasts one tick at least.
+    scheduled.endAt(Math.max(now, fault.at + 1));
+  }
+
+  typeNow(node: string, text: string): Ticks {
+    const { fabric, now: at } = this.simulation;
+    fabric.type({ at, node, text });
+    this.typed?.push({ at, node, text });
+    this.typedCharacters += text.length;
+    if (this.typedCharacters > LIMITS.fileBytes || (this.typed?.length ?? 0) > LIMITS.inputs) this.typed = undefined;
+    return at;
   }
 
   setPaused(paused: boolean): Promise<void> {

@@ -30,6 +30,8 @@ export interface SimulationOptions {
   /** The seed from which horizons are shortened at random. */
   randomHorizons?: number;
   debugging?: Debugging;
+  /** For a caller that builds the nodes of this process itself. */
+  hostOf?(node: string): NodeHost;
   onCheckpoint?(view: RunView): void;
   /** A board has stopped for GDB, between two checkpoints. */
   onDebugStop?(view: RunView): void;
@@ -41,6 +43,7 @@ export class Simulation implements RunView {
   private stopAsked = false;
   private startedAt?: number;
   private endedAt?: number;
+  private turnStart = performance.now();
   private readonly coordinator: Coordinator;
   private readonly pacer?: Pacer;
   private readonly actions: (() => void)[] = [];
@@ -105,20 +108,26 @@ export class Simulation implements RunView {
     await this.awaitNodes();
     this.startedAt = performance.now();
     this.pacer?.anchor(0);
-    for (let turnStart = this.startedAt; !this.stoppedBy;) {
+    while (!this.stoppedBy) {
       if (!this.stopAsked) await this.advance();
       this.stoppedBy = this.reasonToStop();
       for (const remote of this.remotes.values()) remote.settle(this.now);
       this.runActions();
       this.options.onCheckpoint?.(this);
-      if (performance.now() - turnStart < LONGEST_TURN_MS) continue;
-      await this.standBy(nextTurn());
-      turnStart = performance.now();
+      if (this.isTurnOver) await this.yieldTurn();
     }
     await this.options.debugging?.finish(this.coordinator);
     this.endedAt = performance.now();
     this.enter('over');
     return this.report();
+  }
+
+  /** In place of `run`: goes on to the next checkpoint, or to `limit` if that is sooner, even after the run's end. */
+  async step(limit: Ticks): Promise<void> {
+    this.startedAt ??= performance.now();
+    await this.coordinator.runTo(Math.min(this.coordinator.nextCheckpoint, limit));
+    this.stoppedBy = this.reasonToStop();
+    if (this.isTurnOver) await this.yieldTurn();
   }
 
   /** Ends the run as soon as every partition can be brought to the same time. */
@@ -160,7 +169,8 @@ export class Simulation implements RunView {
 
   private connectionTo(node: NodeProxy): NodeConnection {
     const { debugging } = this.options;
-    const connection = this.remotes.get(node.config.name) ?? new NodeHost(node.config);
+    const connection =
+      this.remotes.get(node.config.name) ?? this.options.hostOf?.(node.config.name) ?? new NodeHost(node.config);
     if (!debugging) return connection;
     return debugging.intercept(node, connection, {
       visit: () => this.coordinator.visit(node),
@@ -240,6 +250,15 @@ export class Simulation implements RunView {
       this.endNap = () => resolve(clearTimeout(timer));
     });
     return this.standBy(nap);
+  }
+
+  private get isTurnOver(): boolean {
+    return performance.now() - this.turnStart >= LONGEST_TURN_MS;
+  }
+
+  private async yieldTurn(): Promise<void> {
+    await this.standBy(nextTurn());
+    this.turnStart = performance.now();
   }
 
   /** Whenever the event loop turns, a debugger may stop a board. */

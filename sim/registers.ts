@@ -26,6 +26,8 @@ export interface RegisterSpec {
   readonly w1c?: number;
   /** Gives what a read returns, where that is not simply the stored value. */
   readonly read?: (stored: number) => number;
+  /** What a read by software does besides, such as clearing bits. */
+  readonly afterRead?: () => void;
   /** Runs after a write was stored. `written` is 0 in bytes that the access did not cover. */
   readonly write?: (written: number, previous: number, stored: number) => void;
 }
@@ -39,6 +41,7 @@ export class Register {
   private readonly w1c: number;
   private readonly writable: number;
   private readonly onRead: RegisterSpec['read'];
+  private readonly afterRead: RegisterSpec['afterRead'];
   private readonly onWrite: RegisterSpec['write'];
 
   constructor(
@@ -51,6 +54,7 @@ export class Register {
     this.w1c = (spec.w1c ?? 0) | 0;
     this.writable = (spec.writable ?? ~this.w1c) | 0;
     this.onRead = spec.read;
+    this.afterRead = spec.afterRead;
     this.onWrite = spec.write;
   }
 
@@ -64,6 +68,12 @@ export class Register {
   }
 
   read(): number {
+    const value = this.peek();
+    this.afterRead?.();
+    return value;
+  }
+
+  peek(): number {
     return this.onRead ? this.onRead(this.value) >>> 0 : this.value;
   }
 
@@ -125,6 +135,11 @@ export class RegisterBank {
       value |= shiftLeft(register.read(), bitsBelow);
     });
     return touched ? (value & sizeMask(size)) >>> 0 : undefined;
+  }
+
+  /** What a read of the register at an offset would give, without its `afterRead`. */
+  peek(offset: number): number | undefined {
+    return this.byByte.get(offset)?.peek();
   }
 
   /** False if the access touches no register. */

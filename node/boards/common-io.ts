@@ -1,11 +1,12 @@
 // The devices that every board with a processor has, at the same physical addresses.
 import { Random } from '../../sim/random.js';
-import type { Board, BoardContext, Counter, Processor } from '../board.js';
+import type { Board, BoardContext, Counter, Expansion, Processor } from '../board.js';
 import { Cpm } from '../cpm/cpm.js';
 import type { SiuRequest } from '../cpm/interrupt-controller.js';
 import { dmaBy } from '../cpu/caches/index.js';
 import { IMMR_BASE } from '../cpu/cores/mpc850.js';
 import { DMA_BYTES, DmaEngine } from '../dma/engine.js';
+import type { AddressRange } from '../memory/bus.js';
 import type { DmaBus, InterruptLine } from '../memory/device.js';
 import { Mpc180, MPC180_BYTES } from '../mpc180/mpc180.js';
 import { INTERNAL_BYTES } from '../siu/address-map.js';
@@ -27,6 +28,10 @@ export interface IoWiring {
   readonly mpc180: InterruptLine;
   readonly srio: SrioOptions['interrupts'];
   readonly dmaChannels: InterruptLine[];
+  /** The interrupts that a user's device may have. */
+  readonly spare: Expansion['interrupts'];
+  /** Where it may not go, besides all that is on the bus. */
+  readonly reserved?: AddressRange[];
   /** Where the board's address decoding can be programmed: whether it sends an address to each of these now. */
   readonly decodes?: Record<'rapidIo' | 'localBus', (address: number) => boolean>;
 }
@@ -101,9 +106,19 @@ export function addCommonIo(context: BoardContext, processor: Processor, wiring:
     { name: 'RapidIO controller', ...SRIO_REGISTERS, device: srio.registers },
     { name: 'RapidIO window', base: 0, to: Infinity, device: srio.windows, when: isWindow },
   );
+  const windows = {
+    name: 'the RapidIO windows',
+    start: SRIO_WINDOWS.base,
+    end: SRIO_WINDOWS.base + SRIO_WINDOWS.bytes,
+  };
   return {
     cpm,
     processor,
+    expansion: {
+      taken: () => [...cpu.options.bus.ranges, windows, ...(wiring.reserved ?? [])],
+      interrupts: wiring.spare,
+      dmaBy: (master) => dmaBy(master, beforeRam(cpu.memory.checked), cpu),
+    },
     endpoint: srio.endpoint,
     setStalled: (stalled) => srio.setStalled(stalled),
     flipBits: (flips, mask) => cpu.memory.checked.flip(flips, mask),

@@ -4,7 +4,7 @@ import type { Cpm } from '../cpm/cpm.js';
 import { coreNamed } from '../cpu/cores/index.js';
 import { Bus } from '../memory/bus.js';
 import type { InterruptLine } from '../memory/device.js';
-import { MAP_A, PORT_SPACE } from '../mpc105/address-map.js';
+import { MAP_A, PORT_SPACE, rangesApartFromPciMemory } from '../mpc105/address-map.js';
 import { BOARD_CONTROL_BYTES, BoardControl } from '../mpc105/board-control.js';
 import { Mpc105 } from '../mpc105/bridge.js';
 import { IO_CARD_IDSEL, IoCard } from '../mpc105/io-card.js';
@@ -16,7 +16,7 @@ import { Mpic, MPIC_BYTES } from '../peripherals/mpic.js';
 import { Uart } from '../peripherals/uart.js';
 import { addCommonIo, type IoWiring } from './common-io.js';
 import { companionRegisters } from './companion.js';
-import { IRQ } from './mpc8641-layout.js';
+import { IRQ, SPARE_PINS } from './mpc8641-layout.js';
 import { buildProcessor } from './processor.js';
 
 /** The interrupt controller has the mpc8641 board's address and sources, so that one driver serves both. */
@@ -86,6 +86,8 @@ export function buildMpc105(context: BoardContext): Board {
     mpc180: line(IRQ.mpc180),
     srio: Object.fromEntries(srioLines) as IoWiring['srio'],
     dmaChannels: IRQ.dma.map(line),
+    spare: { numbers: SPARE_PINS, line },
+    reserved: [...places.ranges, ...rangesApartFromPciMemory(straps.isMapB)],
   });
   return {
     ...board,

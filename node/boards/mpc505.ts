@@ -5,6 +5,7 @@ import type { Cpu } from '../cpu/cpu.js';
 import { DMA_CHANNELS } from '../dma/engine.js';
 import { REGISTERS } from '../mpc505/address-map.js';
 import { Mpc505 } from '../mpc505/chip.js';
+import { IRQ_PINS } from '../mpc505/port-q.js';
 import { addCommonIo } from './common-io.js';
 import { companionRegisters } from './companion.js';
 import { atCoreTime } from './core-time.js';
@@ -41,5 +42,6 @@ export function buildMpc505(context: BoardContext): Board {
       error: portQ.pin(IRQ.rapidIoError),
     },
     dmaChannels: Array.from({ length: DMA_CHANNELS }, () => portQ.pin(IRQ.dma)),
+    spare: { numbers: IRQ_PINS, line: (pin) => portQ.pin(pin) },
   });
 }

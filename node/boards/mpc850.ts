@@ -66,6 +66,7 @@ export function buildMpc850(context: BoardContext): Board {
       error: interrupts.pin(IRQ.rapidIoError),
     },
     dmaChannels: Array.from({ length: DMA_CHANNELS }, () => interrupts.pin(IRQ.dma)),
+    spare: { numbers: Object.values(IRQ), line: (pin) => interrupts.pin(pin) },
   });
   letCpmFollowSiu(context, processor.cpu, siu, board.cpm);
   keepCpmOverReset(context, board.cpm);

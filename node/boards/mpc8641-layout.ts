@@ -9,5 +9,8 @@ export const IRQ = {
   srio: { error: 48, doorbellOut: 49, doorbellIn: 50, messageOut: 53, messageIn: 54 },
 };
 
+/** The MPIC's pins that no chip drives. */
+export const SPARE_PINS = [0, 3, 4, 5, 6, 7, 8, 9, 10, 11];
+
 /** Cycles of the core in one of each. The companion chips have the mpc850 board's 50 MHz when the core has 400. */
 export const DIVIDER = { bus: 4, timeBase: 16, mpicTimers: 32, companions: 8 };

@@ -13,7 +13,7 @@ import { Mpic, MPIC_BYTES } from '../peripherals/mpic.js';
 import { Uart, UART_BYTES } from '../peripherals/uart.js';
 import { addCommonIo, INTERNAL_BYTES, type IoWiring, MPC180_BASE, SRIO_WINDOWS } from './common-io.js';
 import { companionRegisters } from './companion.js';
-import { DIVIDER, IRQ, OFFSET } from './mpc8641-layout.js';
+import { DIVIDER, IRQ, OFFSET, SPARE_PINS } from './mpc8641-layout.js';
 import { MPC8641_PLATFORM, rapidIoRangesOf } from './mpc8641-tree.js';
 import { buildProcessor } from './processor.js';
 
@@ -81,6 +81,8 @@ export function buildMpc8641(context: BoardContext): Board {
     mpc180: line(IRQ.mpc180),
     srio: Object.fromEntries(srioLines) as IoWiring['srio'],
     dmaChannels: IRQ.dma.map(line),
+    spare: { numbers: SPARE_PINS, line },
+    reserved: rapidIoRanges.map(({ base, bytes }) => ({ name: 'a RapidIO window', start: base, end: base + bytes })),
     decodes: {
       rapidIo: (address) => windows.targetOf(address) === Target.rapidIo,
       localBus,

@@ -10,9 +10,11 @@ export function buildTraffic(context: BoardContext): Board {
   const core = context.config.endpoint;
   const memory = new SparseMemory(context.config.memoryBytes);
   const endpoint = core ? buildFpgaEndpoint(context, memory, core) : new RapidIoTraffic(context, memory).endpoint;
-  new EthernetTraffic(context, context.ethernetConnector('eth'));
+  const frames = new EthernetTraffic(context, context.ethernetConnector('eth'));
   return {
     endpoint,
+    memory,
+    frames,
     setStalled: (stalled) => endpoint.setStalled(stalled),
     flipBits: ({ address }, mask) => flipBits(memory, address, mask),
   };

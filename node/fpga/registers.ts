@@ -41,11 +41,12 @@ export function useSerialBlockOfPlainEndpoint(bank: RegisterBank, nextBlock: num
 /** Lane n Status 0 for `count` lanes, of which the link may use fewer. `fixed` is set in each. */
 export function useLaneStatus(bank: RegisterBank, block: number, port: RapidIoPort, count: number, fixed = 0): void {
   for (let lane = 0; lane < count; lane++) {
+    const status = lane < port.training.lanes.each.length ? laneStatus(port, 0, lane) : undefined;
     const read = (): number => {
-      const value = lane < port.training.lanes.each.length ? laneStatus(port, 0, lane) : lane << 20;
+      const value = status?.read(0) ?? lane << 20;
       // A receiver is trained whenever it has sync, so the two change together.
       return value | (value & LANE_STATUS.syncChanged ? LANE_STATUS.trainedChanged : 0) | fixed;
     };
-    replace(bank, { LANE_STATUS_0: { offset: block + 0x10 + lane * LANE_STRIDE, read } });
+    replace(bank, { LANE_STATUS_0: { offset: block + 0x10 + lane * LANE_STRIDE, read, afterRead: status?.afterRead } });
   }
 }

@@ -16,6 +16,12 @@ export interface Mapping {
   readonly when?: (address: number) => boolean;
 }
 
+export interface AddressRange {
+  readonly name: string;
+  readonly start: number;
+  readonly end: number;
+}
+
 const always = (): boolean => true;
 
 /** The physical address space of a board. */
@@ -32,6 +38,13 @@ export class Bus {
     for (const { name, base, from = 0, to, device, when = always } of mappings) {
       this.places.push({ start: base + from, end: base + to, mapping: { name, base, from, to, device, when } });
     }
+  }
+
+  /** Of RAM, and of each device that has a fixed place. */
+  get ranges(): AddressRange[] {
+    const fixed = this.places.filter(({ end }) => end !== Infinity);
+    const devices = fixed.map(({ start, end, mapping }) => ({ name: `"${mapping.name}"`, start, end }));
+    return [{ name: 'RAM', start: this.ram.base, end: this.ram.end }, ...devices];
   }
 
   find(address: number): Mapping | undefined {

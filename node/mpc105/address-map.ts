@@ -1,5 +1,7 @@
 // What the processor's addresses between system memory and the ROM stand for (manual 3.1).
 
+import type { AddressRange } from '../memory/bus.js';
+
 export const SYSTEM_MEMORY_END = 0x8000_0000;
 export const ROM_SPACE = 0xff00_0000;
 /** In map A, where PCI masters find system memory, and where the processor finds PCI memory. */
@@ -66,6 +68,15 @@ export function decodeMapA(physical: number, isDiscontiguous: boolean): Target {
     space: word === CONFIG_ADDR_PORT ? 'CONFIG_ADDR' : word === CONFIG_DATA_PORT ? 'CONFIG_DATA' : 'io',
     address: port,
   };
+}
+
+export function rangesApartFromPciMemory(isMapB: boolean): AddressRange[] {
+  const areas = isMapB ? AREAS_B : AREAS_A;
+  const others = areas.flatMap(([start, space], index) =>
+    space === 'memory' ? [] : [{ name: `the MPC105's "${space}" space`, start, end: areas[index + 1][0] }],
+  );
+  const memory = { name: "the MPC105's system memory", start: 0, end: SYSTEM_MEMORY_END };
+  return [memory, ...others, { name: "the MPC105's ROM space", start: ROM_SPACE, end: 2 ** 32 }];
 }
 
 function decode(areas: Area[], physical: number): Target {

@@ -46,7 +46,7 @@ export function extValues({ addressBits }: Packet): number {
 }
 
 /** Of the request's dword. It is rounded above 2 ** 53, which is far beyond any memory. */
-function addressOf(request: Packet): number {
+export function addressOf(request: Packet): number {
   return (request.xamsbs * extValues(request) + request.ext) * EXT_UNIT + request.address;
 }
 

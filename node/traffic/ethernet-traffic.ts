@@ -12,8 +12,9 @@ import { type EthernetClient, EthernetPort, type EthernetSettings } from '../../
 import type { Connector } from '../../proto/line.js';
 import type { FlowConfig, FlowEnd } from '../../proto/wire/messages.js';
 import { readUint16, writeUint16, writeUint32 } from '../../sim/bytes.js';
+import { Queue } from '../../sim/queue.js';
 import { SECOND, type Ticks } from '../../sim/time.js';
-import type { BoardContext } from '../board.js';
+import type { BoardContext, FrameTap } from '../board.js';
 import { checkPayload, type Sink, sinksBySource } from './checker.js';
 import { fillPayload, flowKey } from './payload.js';
 import { Sender, type Source } from './sender.js';
@@ -44,7 +45,7 @@ function blankFrame(to: FlowEnd, from: FlowEnd, etherType: number, payloadBytes:
   return frame;
 }
 
-export class EthernetTraffic implements EthernetClient {
+export class EthernetTraffic implements EthernetClient, FrameTap {
   private readonly port: EthernetPort;
   private readonly sender: Sender;
   /** By source address. */
@@ -52,6 +53,9 @@ export class EthernetTraffic implements EthernetClient {
   /** This node, if any flow ends here. */
   private readonly receiver?: FlowEnd;
   private announcementDue: Ticks = 0;
+  /** A user's own frames, which go before those of flows. */
+  private readonly own = new Queue<{ frame: Uint8Array; onTaken?: () => void }>();
+  private readonly listeners: ((frame: Uint8Array) => void)[] = [];
 
   constructor(
     private readonly context: BoardContext,
@@ -67,7 +71,17 @@ export class EthernetTraffic implements EthernetClient {
     this.announce();
   }
 
+  send(frame: Uint8Array, onTaken?: () => void): void {
+    this.own.push({ frame, onTaken });
+    this.sendOwn();
+  }
+
+  listen(listener: (frame: Uint8Array) => void): void {
+    this.listeners.push(listener);
+  }
+
   onFrame(frame: Uint8Array, intact: boolean): void {
+    if (intact) for (const listener of this.listeners) listener(frame.slice(0, -FCS_BYTES));
     if (!intact || !this.receiver || frame.length < MIN_FRAME_BYTES) return;
     if (destinationOf(frame) !== addressOf(this.receiver)) return;
     const sinks = this.sinks.get(sourceOf(frame));
@@ -79,6 +93,7 @@ export class EthernetTraffic implements EthernetClient {
 
   onSent(): void {
     this.announce();
+    this.sendOwn();
     this.sender.sendWhatFits();
   }
 
@@ -90,6 +105,13 @@ export class EthernetTraffic implements EthernetClient {
 
   private get canSend(): boolean {
     return this.port.hasCarrier && !this.port.busy;
+  }
+
+  private sendOwn(): void {
+    if (this.own.length === 0 || !this.canSend) return;
+    const { frame, onTaken } = this.own.shift()!;
+    this.port.send(withFcs(frame));
+    onTaken?.();
   }
 
   /** Teaches a switch where this node is. The frame is addressed to its own sender, so it goes no further. */

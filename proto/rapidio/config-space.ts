@@ -99,11 +99,13 @@ export class ConfigSpace {
       this.bank.add(serialPortRegisters(port), SERIAL_BLOCK + index * SERIAL_PORT_STRIDE);
     });
     const readers = ports.flatMap((port, index) =>
-      port.training.lanes.each.map((_, lane) => () => laneStatus(port, index, lane)),
+      port.training.lanes.each.map((_, lane) => laneStatus(port, index, lane)),
     );
     readers
       .slice(0, MOST_LANES)
-      .forEach((read, lane) => this.bank.add({ laneStatus: { offset: 0x10, read } }, laneBlock + lane * LANE_STRIDE));
+      .forEach((reader, lane) =>
+        this.bank.add({ laneStatus: { offset: 0x10, ...reader } }, laneBlock + lane * LANE_STRIDE),
+      );
   }
 
   /** Carries out a MAINT_READ or MAINT_WRITE and gives its response. Reserved registers read 0 and ignore writes. */

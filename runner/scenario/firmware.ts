@@ -7,7 +7,7 @@ import { isElf } from '../../node/image/elf.js';
 import { InputError } from '../../sim/errors.js';
 import { packagePath } from '../../sim/package-path.js';
 import { unknown } from '../../sim/spelling.js';
-import { imageNameOf, isSourceName, readImage } from '../assembler.js';
+import { imageFrom, imageNameOf, isSourceName, readImage } from '../assembler.js';
 import { BUILTIN_PREFIX } from './builtin.js';
 
 /** A node's keys that name a file. */
@@ -32,8 +32,12 @@ export class FirmwareFiles {
   private readonly romsByPath = new Map<string, Uint8Array>();
   private readonly included = new Set<string>();
 
-  /** Relative paths start from `folder`. */
-  constructor(private readonly folder: string) {}
+  constructor(
+    /** Relative paths start from here. */
+    private readonly folder: string,
+    /** By the name that stands for each, the contents of files that are not on the disk. */
+    private readonly given = new Map<string, Uint8Array>(),
+  ) {}
 
   /** The absolute path of each file read. */
   get paths(): string[] {
@@ -55,9 +59,12 @@ export class FirmwareFiles {
       throw new InputError(`${path}: no such file; "npm run linux" makes it, in riolab's firmware/linux/out`);
     }
     const [known, origin] = key === 'rom' ? [this.romsByPath, HIGH_VECTORS] : [this.bytesByPath, undefined];
-    const bytes = known.get(path) ?? readImage(path, this.included, origin);
+    const given = this.given.get(written);
+    const read = (at?: number): Uint8Array =>
+      given ? imageFrom(given, written, this.included, at) : readImage(path, this.included, at);
+    const bytes = known.get(path) ?? read(origin);
     known.set(path, bytes);
     const wanted = key === 'rom' && isSourceName(path) ? BOARD_CATALOG[board].romOrigin?.(bytes) : undefined;
-    return wanted === undefined || wanted === origin ? bytes : readImage(path, this.included, wanted);
+    return wanted === undefined || wanted === origin ? bytes : read(wanted);
   }
 }

@@ -108,7 +108,7 @@ export interface Layout {
 
 /** Follows the chain as software would (Part 1, 5.2). */
 export function layoutOf(bank: RegisterBank): Layout {
-  const read = (offset: number): number => bank.read(offset, 4) ?? 0;
+  const read = (offset: number): number => bank.peek(offset) ?? 0;
   const blocks = new Map<number, number>();
   for (let at = field(read(ASSEMBLY_INFORMATION), 16, 31); at !== 0; at = field(read(at), 0, 15)) {
     const id = field(read(at), 16, 31);
@@ -117,5 +117,5 @@ export function layoutOf(bank: RegisterBank): Layout {
   }
   // A device with one port need not count it.
   const ports = Math.max(field(read(SWITCH_PORT_INFORMATION), 16, 23), 1);
-  return { blocks, ports, has: (offset) => bank.read(offset, 4) !== undefined };
+  return { blocks, ports, has: (offset) => bank.peek(offset) !== undefined };
 }

@@ -35,7 +35,7 @@ function parseName(written: Written): string {
   return String(written);
 }
 
-const register = scalar("a register's name or offset", parseRegister);
+export const CONFIG_REGISTER = scalar("a register's name or offset", parseRegister);
 const mask = scalar('a mask such as 0x00000300', (written) => parseBits(written, 1));
 
 const copy = mapping({
@@ -48,8 +48,8 @@ const copy = mapping({
 const step = mapping({
   at: time(0).optional(),
   node: text("a node's name").optional(),
-  read: register.optional(),
-  write: register.optional(),
+  read: CONFIG_REGISTER.optional(),
+  write: CONFIG_REGISTER.optional(),
   send: word('thing to send', ['multicast-event']).optional(),
   switch: text("a switch's name").optional(),
   name: scalar('a name', parseName).optional(),

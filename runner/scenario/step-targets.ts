@@ -28,6 +28,8 @@ export class StepTargets {
   constructor(
     private readonly plan: FabricPlan,
     readonly nodes: NodeConfig[],
+    /** Where a running system has its devices. */
+    private readonly running?: (device: Device) => StepDevice,
   ) {
     this.switches = plan.switches.filter((device) => device.type === 'rapidio');
     for (const { ends } of plan.links.filter(({ type }) => type === 'rapidio')) {
@@ -105,6 +107,7 @@ export class StepTargets {
 
   /** A spare copy of the device is asked, so that finding a register costs no packet and uses up no ackID. */
   private layoutOf(device: Device): Layout {
+    if (this.running) return layoutOf(this.running(device).config.bank);
     if (!this.layouts.has(device)) this.layouts.set(device, layoutOf(this.spareOf(device).config.bank));
     return this.layouts.get(device)!;
   }

@@ -108,7 +108,7 @@ export class SoftPacketReceiver {
     this.control = bank.add({
       IR_SP_RX_CTRL: { offset: 0x10700c, writable: KEEP_ON_OVERFLOW, write: () => outlet.onRoom() },
       IR_SP_RX_STAT: { offset: 0x107010, read: () => this.status() },
-      IR_SP_RX_DATA: { offset: 0x107014, read: () => this.unload() },
+      IR_SP_RX_DATA: { offset: 0x107014, read: () => this.nextWord(), afterRead: () => this.unload() },
     }).IR_SP_RX_CTRL;
   }
 
@@ -130,16 +130,17 @@ export class SoftPacketReceiver {
     return fifoStatus(remaining, this.packets.length, this.octetsRead === 0 ? RX_STATE.idle : RX_STATE.active);
   }
 
-  private unload(): number {
-    const packet = this.packets.peek();
-    if (!packet) return 0;
+  private nextWord(): number {
     const word = new Uint8Array(4);
-    word.set(packet.subarray(this.octetsRead, (this.octetsRead += 4)));
-    if (this.octetsRead >= packet.length) {
-      this.packets.shift();
-      this.octetsRead = 0;
-      this.outlet.onRoom();
-    }
+    word.set(this.packets.peek()?.subarray(this.octetsRead, this.octetsRead + 4) ?? []);
     return readUint32(word, 0);
+  }
+
+  private unload(): void {
+    const packet = this.packets.peek();
+    if (!packet || (this.octetsRead += 4) < packet.length) return;
+    this.packets.shift();
+    this.octetsRead = 0;
+    this.outlet.onRoom();
   }
 }

@@ -10,7 +10,7 @@ export class LinkRequests {
   /** No packet has followed that request, so its response tells where to resume. */
   resolvesError = false;
   private softwareAwaitsResponse = false;
-  private softwareResponse?: ControlSymbol;
+  softwareResponse?: ControlSymbol;
   /** Software's other commands, which wait for the outstanding request. */
   private readonly held: LinkCommand[] = [];
   private readonly responseDue: Alarm;
@@ -50,10 +50,8 @@ export class LinkRequests {
   }
 
   /** Software reads the Link Maintenance Response CSR. */
-  takeResponse(): ControlSymbol | undefined {
-    const response = this.softwareResponse;
+  forgetResponse(): void {
     this.softwareResponse = undefined;
-    return response;
   }
 
   onResponse(symbol: ControlSymbol): void {

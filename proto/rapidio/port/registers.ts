@@ -54,8 +54,8 @@ function clearStickyBits({ shared, output }: RapidIoPort, value: number): void {
   shared.errors.onCleared?.();
 }
 
-function takeLinkResponse({ output }: RapidIoPort): number {
-  const response = output.requests.takeResponse();
+function linkResponse({ output }: RapidIoPort): number {
+  const response = output.requests.softwareResponse;
   return response === undefined ? 0 : RESPONSE_VALID | (parameter0Of(response) << 5) | parameter1Of(response);
 }
 
@@ -102,7 +102,12 @@ export function serialPortRegisters(port: RapidIoPort): Record<string, RegisterS
   const { buffers } = output;
   return {
     linkMaintenanceRequest: { offset: 0x40, writable: 7, write: (value) => port.sendLinkRequest(value & 7) },
-    linkMaintenanceResponse: { offset: 0x44, writable: 0, read: () => takeLinkResponse(port) },
+    linkMaintenanceResponse: {
+      offset: 0x44,
+      writable: 0,
+      read: () => linkResponse(port),
+      afterRead: () => output.requests.forgetResponse(),
+    },
     localAckId: {
       offset: 0x48,
       read: () => (input.expectedAckId << 24) | (buffers.outstandingAckId << 8) | buffers.outboundAckId,
@@ -121,13 +126,25 @@ export function serialPortRegisters(port: RapidIoPort): Record<string, RegisterS
 }
 
 /** The Lane n Status 0 CSR. Reading it clears its count and its change bit. */
-export function laneStatus({ training }: RapidIoPort, portNumber: number, laneNumber: number): number {
+export function laneStatus(
+  port: RapidIoPort,
+  portNumber: number,
+  laneNumber: number,
+): Required<Pick<RegisterSpec, 'read' | 'afterRead'>> {
+  const lane = port.training.lanes.each[laneNumber];
+  return {
+    read: () => laneState(port, portNumber, laneNumber),
+    afterRead: () => {
+      lane.decodingErrors = 0;
+      lane.syncChanged = false;
+    },
+  };
+}
+
+function laneState({ training }: RapidIoPort, portNumber: number, laneNumber: number): number {
   const lane = training.lanes.each[laneNumber];
   const [trained, sync, ready, syncChanged] = [bit(17), bit(18), bit(19), bit(24)];
   const state =
     (training.lanes.hasSync(laneNumber) ? trained | sync | ready : 0) | (lane.syncChanged ? syncChanged : 0);
-  const value = (portNumber << 24) | (laneNumber << 20) | (lane.decodingErrors << 8) | state;
-  lane.decodingErrors = 0;
-  lane.syncChanged = false;
-  return value;
+  return (portNumber << 24) | (laneNumber << 20) | (lane.decodingErrors << 8) | state;
 }
