@@ -1,26 +1,34 @@
 // What several commands take.
-import { readFileSync } from 'node:fs';
 import { Argument, InvalidArgumentError, Option } from 'commander';
 import { DEFAULT_ADDRESS } from '../runner/addresses.js';
 import { ENGINES } from '../runner/engines.js';
 import { InputError, messageOf } from '../runner/errors.js';
 import { scenarioPath } from '../runner/scenario/builtin.js';
 import type { Seeds } from '../runner/sweep/seeds.js';
+import { readUserText } from '../runner/scenario/files.js';
+import { LIMITS } from '../runner/scenario/limits.js';
+import { hasUnit, parseNumber, parseSeconds } from '../runner/scenario/quantities.js';
 
-export function wholeNumber(text: string): number {
-  if (!/^(\d+|0x[\da-f]+)$/i.test(text) || !Number.isSafeInteger(Number(text))) {
-    throw new InvalidArgumentError('It must be a whole number.');
+/** NaN where `parse` refuses the text. */
+function amountOf(text: string, parse: (text: string) => number): number {
+  try {
+    return parse(text);
+  } catch {
+    return NaN;
   }
-  return Number(text);
 }
 
-const SECONDS_PER_UNIT: Record<string, number> = { ms: 0.001, s: 1, '': 1, min: 60, h: 3600 };
+export function wholeNumber(text: string): number {
+  const value = amountOf(text, parseNumber);
+  if (!Number.isSafeInteger(value) || value < 0) throw new InvalidArgumentError('It must be a whole number.');
+  return value;
+}
 
 /** A wall-clock time from 100 ms to a day. */
 export function seconds(text: string): number {
-  const [, amount, unit] = /^([\d.]+) ?([a-z]*)$/.exec(text) ?? [];
-  const value = Number(amount) * SECONDS_PER_UNIT[unit];
+  const value = amountOf(text, hasUnit(text) ? parseSeconds : parseNumber);
   if (!(value >= 0.1 && value <= 86_400)) throw new InvalidArgumentError('It must be from 100ms to 24h, such as 5s.');
+  if (!hasUnit(text)) process.stderr.write(`warning: the time ${value} has no unit, and is taken as ${value}s\n`);
   return value;
 }
 
@@ -64,9 +72,9 @@ export function tokenFromEnvironment(): string | undefined {
   let token = RIOLAB_TOKEN;
   if (!token && RIOLAB_TOKEN_FILE) {
     try {
-      token = readFileSync(RIOLAB_TOKEN_FILE, 'utf8');
+      token = readUserText(RIOLAB_TOKEN_FILE, LIMITS.fileBytes);
     } catch (error) {
-      throw new InputError(`RIOLAB_TOKEN_FILE cannot be read: ${messageOf(error)}`);
+      throw new InputError(`RIOLAB_TOKEN_FILE: ${messageOf(error)}`);
     }
   } else if (!token) return undefined;
   if (!/^\s*[!-~][ -~]*\s*$/.test(token)) throw new InputError('the token must be one line of printable ASCII');

@@ -19,7 +19,7 @@ import {
 import { NO_BYTES } from '../sim/bytes.js';
 import { Inbox } from '../sim/inbox.js';
 import { Phase, PowerDomain, Scheduler } from '../sim/scheduler.js';
-import type { Ticks } from '../sim/time.js';
+import { MILLISECOND, type Ticks } from '../sim/time.js';
 import type { Board, BoardContext, Counter, Idling, ResetCause } from './board.js';
 import { buildBoard } from './boards/index.js';
 import { ConsoleScript } from './console-script.js';
@@ -29,11 +29,14 @@ import { BusRecorder } from './mpx/records.js';
 import { asStepDevice } from './step-device.js';
 
 const MOST_WARNINGS = 100;
+/** Building a board takes the host milliseconds, so one that keeps resetting itself `within` its start is held. */
+const RESET_LOOP = { resets: 16, within: MILLISECOND, heldFor: MILLISECOND };
 
 export class NodeHost implements Partition {
   private readonly scheduler = new Scheduler();
   private readonly commands = new Inbox<Command>(this.scheduler, (command) => this.obey(command), Phase.fault);
   private readonly selfReset = this.scheduler.alarm(() => this.reset(), Phase.fault);
+  private readonly endOfReset = this.scheduler.alarm(() => this.powerOn(this.selfResetCause), Phase.fault);
   private readonly connectors: Connector<unknown>[];
   private readonly inboxes: Inbox<LineEvent>[];
   private readonly counters = new Map<string, Counter>();
@@ -43,7 +46,8 @@ export class NodeHost implements Partition {
   private readonly script?: ConsoleScript;
   private readonly gdb?: GdbStub;
   private readonly busRecorder?: BusRecorder;
-  private powered?: { board: Board; domain: PowerDomain };
+  private powered?: { board: Board; domain: PowerDomain; since: Ticks };
+  private quickResets = 0;
   private selfResetCause: ResetCause = 'hard';
   private stalled = false;
   private exitCode?: number;
@@ -165,13 +169,14 @@ export class NodeHost implements Partition {
     if (this.powered) return;
     const domain = new PowerDomain(this.scheduler);
     this.exitCode = undefined;
-    this.powered = { domain, board: this.build(this.contextFor(domain, cause)) };
+    this.powered = { domain, since: domain.now, board: this.build(this.contextFor(domain, cause)) };
     if (this.stalled) this.powered.board.setStalled(true);
     this.busRecorder?.watch(this.powered.board.processor!.cpu.options.bus);
     this.gdb?.onPowerOn(this.powered.board.processor!);
   }
 
   private powerOff(): void {
+    this.endOfReset.cancel();
     if (!this.powered) return;
     this.powered.domain.powerOff();
     this.powered = undefined;
@@ -187,8 +192,15 @@ export class NodeHost implements Partition {
 
   private reset(): void {
     if (!this.powered) return;
+    this.quickResets = this.scheduler.now - this.powered.since < RESET_LOOP.within ? this.quickResets + 1 : 0;
     this.powerOff();
-    this.powerOn(this.selfResetCause);
+    if (this.quickResets <= RESET_LOOP.resets) return this.powerOn(this.selfResetCause);
+    this.warn('reset loop', 'the board keeps being reset within 1 ms of its start, so each such reset now lasts 1 ms');
+    this.endOfReset.after(RESET_LOOP.heldFor);
+  }
+
+  private warn(topic: string, message: string): void {
+    if (!this.warnings.has(topic) && this.warnings.size < MOST_WARNINGS) this.warnings.set(topic, message);
   }
 
   private contextFor(clock: PowerDomain, resetCause: ResetCause): BoardContext {
@@ -200,9 +212,7 @@ export class NodeHost implements Partition {
       ethernetConnector: (port) => this.connectorOf(port, ethernetSettings()),
       serialConnector: (port) => this.connectorOf(port, serialSettings()),
       writeConsole: (bytes) => bytes.forEach((byte) => this.print(byte)),
-      warn: (topic, message) => {
-        if (!this.warnings.has(topic) && this.warnings.size < MOST_WARNINGS) this.warnings.set(topic, message);
-      },
+      warn: (topic, message) => this.warn(topic, message),
       exit: (code) => {
         this.exitCode = code;
         this.gdb?.onExit(code);

@@ -27,8 +27,7 @@ function sourceText(bytes: Uint8Array, path: string): string {
   if (isElf(bytes)) throw new InputError(`${path}: this is an ELF file, not assembly language`);
   const text = decodeUserText(bytes, path);
   if (text.includes('\0')) throw new InputError(`${path}: this is a binary file, not assembly language`);
-  // DOS editors end a file with Ctrl-Z.
-  return text.endsWith('\x1a') ? text.slice(0, -1) : text;
+  return text;
 }
 
 /** Each file is read once, however often it is named. `paths` gains their absolute paths. */

@@ -19,7 +19,7 @@ const TOO_LONG = 'this run has more faults and typed input than a scenario file 
 /** A fault on one line may come without its braces, or with the dash that it had in a scenario's list. */
 function asMapping(text: string): string {
   const line = text.trim().replace(/^- +/, '');
-  return line.includes('\n') ? text : line.startsWith('{') ? line : `{${line}}`;
+  return /[\r\n]/.test(line) ? text : line.startsWith('{') ? line : `{${line}}`;
 }
 
 export class LiveControl implements RunControl {

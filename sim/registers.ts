@@ -47,10 +47,11 @@ export class Register {
   constructor(
     readonly name: string,
     readonly spec: RegisterSpec,
+    base = 0,
   ) {
     this.value = spec.reset ?? 0;
     this.size = spec.size ?? 4;
-    this.offset = spec.offset;
+    this.offset = base + spec.offset;
     this.w1c = (spec.w1c ?? 0) | 0;
     this.writable = (spec.writable ?? ~this.w1c) | 0;
     this.onRead = spec.read;
@@ -100,7 +101,7 @@ export class RegisterBank {
   add<Name extends string>(table: Record<Name, RegisterSpec>, base = 0): Record<Name, Register> {
     const registers = {} as Record<Name, Register>;
     for (const name of Object.keys(table) as Name[]) {
-      const register = new Register(name, { ...table[name], offset: base + table[name].offset });
+      const register = new Register(name, table[name], base);
       for (let byte = register.offset; byte < register.offset + register.size; byte++) {
         if (this.byByte.has(byte)) throw new Error(`register ${name} overlaps ${this.byByte.get(byte)!.name}`);
         this.byByte.set(byte, register);

@@ -1,6 +1,7 @@
 // The control API, and the routes that probes and nodes use. docs/live.md is the reference.
 import { randomUUID } from 'node:crypto';
 import { ALIVE_PATH, SESSION_HEADER } from '../../proto/wire/messages.js';
+import { decodeText } from '../../sim/text-encoding.js';
 import { toSeconds } from '../../sim/time.js';
 import type { Gateway } from '../cluster/gateway.js';
 import type { NodeProxy } from '../node-proxy.js';
@@ -61,7 +62,7 @@ export function apiRoutes(view: RunView, control: RunControl): Route[] {
 
   async function type({ name, body }: Call): Promise<Reply> {
     nodeWithConsole(view, name);
-    return json({ atSeconds: toSeconds(await control.type(name, body)) });
+    return json({ atSeconds: toSeconds(await control.type(name, body.toString())) });
   }
 
   const rows: [Route['method'], string, Route['serve']][] = [
@@ -69,7 +70,11 @@ export function apiRoutes(view: RunView, control: RunControl): Route[] {
     ['GET', 'report', async () => json(await control.report())],
     ['GET', 'scenario', async () => ({ type: 'application/yaml; charset=utf-8', body: await control.recording() })],
     ['GET', 'recording', async () => json(await control.portableRecording())],
-    ['POST', 'faults', async ({ body }) => json(faultStatus(view, control, await control.inject(body)), 201)],
+    [
+      'POST',
+      'faults',
+      async ({ body }) => json(faultStatus(view, control, await control.inject(decodeText(body))), 201),
+    ],
     ['DELETE', 'faults/*', endFault],
     ['POST', 'pause', () => control.setPaused(true).then(status)],
     ['POST', 'resume', () => control.setPaused(false).then(status)],

@@ -29,7 +29,7 @@ export interface Call {
   /** What stood for the `*` in the route's path. */
   name: string;
   query: URLSearchParams;
-  body: string;
+  body: Buffer;
 }
 
 export interface Route {
@@ -51,7 +51,7 @@ export function plainText(body: string, status = 200): Reply {
   return { status, type: 'text/plain; charset=utf-8', body };
 }
 
-async function readBody(request: IncomingMessage): Promise<string> {
+async function readBody(request: IncomingMessage): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let length = 0;
   for await (const chunk of request as AsyncIterable<Buffer>) {
@@ -59,7 +59,7 @@ async function readBody(request: IncomingMessage): Promise<string> {
     if (length <= LARGEST_BODY_BYTES) chunks.push(chunk);
   }
   if (length > LARGEST_BODY_BYTES) throw new HttpError(413, `a request may have ${LARGEST_BODY_BYTES} bytes at most`);
-  return Buffer.concat(chunks).toString();
+  return Buffer.concat(chunks);
 }
 
 export class HttpServer {
@@ -126,7 +126,12 @@ export class HttpServer {
     const method = request.method === 'HEAD' ? 'GET' : request.method;
     const onPath = this.routes.filter(({ pattern }) => pattern.test(path));
     const route = onPath.find((candidate) => candidate.method === method);
-    const call = { request, name: route?.pattern.exec(path)![1] ?? '', query: new URLSearchParams(query), body: '' };
+    const call = {
+      request,
+      name: route?.pattern.exec(path)![1] ?? '',
+      query: new URLSearchParams(query),
+      body: Buffer.of(),
+    };
     try {
       this.access.check(request, route?.audience ?? 'user');
     } catch (error) {

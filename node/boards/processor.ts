@@ -1,5 +1,6 @@
 // The cores and RAM of a board, with its firmware or kernel about to start. Where a ROM starts, the board decides.
 import { deriveKey, mixWide } from '../../sim/random.js';
+import { NANOSECOND } from '../../sim/time.js';
 import type { BoardContext, Processor } from '../board.js';
 import { bootFirmware } from '../cpu/boot.js';
 import { addCaches, withModelledCaches } from '../cpu/caches/index.js';
@@ -22,14 +23,26 @@ import { Ram } from '../memory/ram.js';
 /** Much of a kernel is warm only while it boots, and would not repay its translation. */
 const KERNEL_TRANSLATE_AFTER = 10_000;
 const PIR = 1023;
+/** For semihosted writes. */
+const CONSOLE = { longestWrite: 4 * 2 ** 20, freeBytes: 2 ** 20, byteTime: 100 * NANOSECOND };
 
-/** No boot loader clears this RAM, so only a loss of power does. */
-function memoryWithRom(context: BoardContext, rom?: Uint8Array): Ram {
-  const { memoryBytes, firmware, cores } = context.config;
+/** Under a ROM no boot loader clears RAM, so only a loss of power does. */
+function memoryOf(context: BoardContext, ownRom?: Uint8Array): Ram {
+  const { config } = context;
+  const rom = config.rom && (ownRom ?? context.retained('ROM', () => parseRom(config.firmware)));
   const kept = context.retained<{ ram?: Ram }>('memory', () => ({}));
-  if (kept.ram && context.resetCause !== 'power-on') kept.ram.forgetCore();
-  else kept.ram = new Ram(memoryBytes, 0, rom ?? parseRom(firmware), cores);
-  return kept.ram;
+  if (rom && context.resetCause !== 'power-on') kept.ram?.forgetCore();
+  else kept.ram?.erase(rom);
+  return (kept.ram ??= new Ram(config.memoryBytes, 0, rom, config.cores));
+}
+
+/** Makes the core wait once it is far ahead of the console, or a loop of writes would exhaust the host's memory. */
+function waitForConsole(context: BoardContext, cpu: Cpu, bytes: number): void {
+  const { clock } = cpu;
+  const backlog = context.retained('console backlog', () => ({ endsAt: 0 }));
+  backlog.endsAt = Math.max(backlog.endsAt, clock.now) + bytes * CONSOLE.byteTime;
+  const until = backlog.endsAt - CONSOLE.freeBytes * CONSOLE.byteTime;
+  if (until > clock.now) clock.advanceToCycle(clock.cycleAt(until));
 }
 
 /** Puts two cores on one bus. The turns differ from seed to seed, from board to board and after a reset. */
@@ -49,15 +62,19 @@ export function buildProcessor(
 ): Processor {
   const { config, clock } = context;
   const { cores = 1 } = config;
-  const bus = new Bus(config.rom ? memoryWithRom(context, rom) : new Ram(config.memoryBytes, 0, undefined, cores));
-  const host: Host = {
-    write: (_fd, bytes) => context.writeConsole(bytes),
+  const bus = new Bus(memoryOf(context, rom));
+  const hostOf = (caller: Cpu): Host => ({
+    longestWrite: CONSOLE.longestWrite,
+    write(_fd, bytes) {
+      context.writeConsole(bytes);
+      waitForConsole(context, caller, bytes.length);
+    },
     exit(code) {
       for (const each of cpus) each.switchOff();
       for (const each of cpus) each.stale?.reportUntil(Infinity);
       context.exit(code);
     },
-  };
+  });
   const buildCore = (number: number): Cpu =>
     new Cpu({
       core: config.modelsCaches ? withModelledCaches(core) : core,
@@ -69,7 +86,7 @@ export function buildProcessor(
       usesEveryUnit: kernel !== undefined,
       symbols: () => parseSymbols(config.firmware),
       warn: (topic, message) => context.warn(topic, cores > 1 ? `core ${number}: ${message}` : message),
-      serveSystemCall: (caller) => config.semihosting && serveSystemCall(caller, host),
+      serveSystemCall: (caller) => config.semihosting && serveSystemCall(caller, hostOf(caller)),
     });
   const cpus = Array.from({ length: cores }, (_, number) => buildCore(number));
   const [cpu] = cpus;

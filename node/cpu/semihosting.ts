@@ -2,6 +2,8 @@
 import type { Cpu } from './cpu.js';
 
 export interface Host {
+  /** Of more bytes, a `write` takes these, and returns their count. */
+  readonly longestWrite?: number;
   write(fd: number, bytes: Uint8Array): void;
   exit(code: number): void;
 }
@@ -33,12 +35,12 @@ function write({ ram, memory }: Cpu, host: Host, fd: number, address: number, le
   if (fd !== STDOUT && fd !== STDERR) return -ERRNO.EBADF;
   if (length === 0) return 0;
   if (length > ram.size || address + length > 2 ** 32) return -ERRNO.EFAULT;
-  const bytes = new Uint8Array(length);
-  for (let index = 0; index < length; index++) {
+  const bytes = new Uint8Array(Math.min(length, host.longestWrite ?? length));
+  for (let index = 0; index < bytes.length; index++) {
     const physical = memory.peek(address + index);
     if (physical === undefined) return -ERRNO.EFAULT;
     bytes[index] = memory.inspect(physical, 1);
   }
   host.write(fd, bytes);
-  return length;
+  return bytes.length;
 }

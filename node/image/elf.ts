@@ -65,6 +65,9 @@ export function parseElf(bytes: Uint8Array): Image {
     const entryOffset = readUint32(bytes, HEADER.entry) - get('vaddr');
     if (entryOffset >= 0 && entryOffset < data.length) entry = get('paddr') + entryOffset;
   }
+  // Segments may share a page, but thousands that each repeat the file would take hours to load.
+  if (segments.reduce((sum, { data }) => sum + data.length, 0) > 4 * bytes.length)
+    throw damaged('its segments overlap');
   const sectionTableBytes = readUint16(bytes, HEADER.shnum) * readUint16(bytes, HEADER.shentsize);
   part(bytes, readUint32(bytes, HEADER.shoff), sectionTableBytes, 'the table of sections');
   return { entry, segments };

@@ -4,6 +4,9 @@ import type { Image } from '../image/segments.js';
 import type { DmaBus } from './device.js';
 
 const WASM_PAGE_BYTES = 0x10000;
+const EMPTY_PAGE = Buffer.alloc(WASM_PAGE_BYTES);
+/** Of the pages whose use is noted, which are the core's. */
+const PAGE_SHIFT = 12;
 
 /** The WebAssembly memory begins with so many bytes for each core (`cpu/state.ts`). Guest RAM follows. */
 export const CORE_BYTES = 0x600000;
@@ -39,6 +42,8 @@ export class Ram implements DmaBus {
   private readonly offset: number;
   private readonly bytes: Uint8Array;
   private readonly view: DataView;
+  /** 1 for each page of `bytes` that may have been written. */
+  private readonly used: Uint8Array;
 
   constructor(
     readonly size: number,
@@ -52,6 +57,7 @@ export class Ram implements DmaBus {
     this.memory = allocate(this.offset + size + rom.length + SRAM_BYTES);
     this.bytes = new Uint8Array(this.memory.buffer, this.offset, size + rom.length + SRAM_BYTES);
     this.view = new DataView(this.memory.buffer, this.offset, size + rom.length + SRAM_BYTES);
+    this.used = new Uint8Array((this.bytes.length >>> PAGE_SHIFT) + 1);
     this.bytes.set(rom.toReversed(), size);
   }
 
@@ -78,12 +84,28 @@ export class Ram implements DmaBus {
 
   /** Keeps the contents, for new cores. */
   forgetCore(): void {
-    new Uint8Array(this.memory.buffer, 0, this.offset).fill(0);
+    for (let start = 0; start < this.offset; start += WASM_PAGE_BYTES) {
+      const page = new Uint8Array(this.memory.buffer, start, WASM_PAGE_BYTES);
+      // A write would make the host find memory for a page that was never used.
+      if (!EMPTY_PAGE.equals(page)) page.fill(0);
+    }
   }
 
-  /** Where a byte lies in the WebAssembly memory. */
+  /** Makes it as new, with a ROM of the same size. A new WebAssembly memory costs the host a full garbage collection. */
+  erase(rom: Uint8Array = NO_BYTES): void {
+    this.forgetCore();
+    for (let page = -1; (page = this.used.indexOf(1, page + 1)) >= 0;) {
+      this.bytes.fill(0, page * 2 ** PAGE_SHIFT, (page + 1) * 2 ** PAGE_SHIFT);
+    }
+    this.used.fill(0);
+    this.bytes.set(rom.toReversed(), this.size);
+  }
+
+  /** Where a byte lies in the WebAssembly memory. The caller may write to its page. */
   placeOf(address: number): number {
-    return this.offset + this.indexOf(address, 1);
+    const index = this.indexOf(address, 1);
+    this.used[index >>> PAGE_SHIFT] = 1;
+    return this.offset + index;
   }
 
   read(address: number, size: AccessSize): number {
@@ -125,6 +147,8 @@ export class Ram implements DmaBus {
   }
 
   private noteWrite(address: number, length: number): void {
+    const first = this.indexOf(address, length);
+    for (let page = first >>> PAGE_SHIFT; page <= (first + length - 1) >> PAGE_SHIFT; page++) this.used[page] = 1;
     this.writes++;
     for (const listener of this.onWrite) listener(address, length);
   }

@@ -126,17 +126,19 @@ export class Mpic {
     const write = (): void => this.follow(source);
     const isActive = (): boolean =>
       (this.requesting.has(source) && !source.VPR.has(VPR.MSK)) || this.isInService(source);
+    const { VPR: vector } = bank.add({
+      VPR: {
+        offset: vectorAt,
+        reset: VPR.MSK + (sense === 'level' ? VPR.P : 0),
+        writable: VPR.MSK | VPR.PRIORITY | VPR.VECTOR | (sense === 'edge' ? 0 : VPR.P | VPR.S),
+        read: (stored) => stored | (isActive() ? VPR.A : 0),
+        write,
+      },
+    });
     const source: Source = {
-      ...bank.add({
-        VPR: {
-          offset: vectorAt,
-          reset: VPR.MSK + (sense === 'level' ? VPR.P : 0),
-          writable: VPR.MSK | VPR.PRIORITY | VPR.VECTOR | (sense === 'edge' ? 0 : VPR.P | VPR.S),
-          read: (stored) => stored | (isActive() ? VPR.A : 0),
-          write,
-        },
-      }),
-      ...(destinationAt !== undefined && bank.add({ DR: { offset: destinationAt, reset: CORE_0, write } })),
+      VPR: vector,
+      DR:
+        destinationAt === undefined ? undefined : bank.add({ DR: { offset: destinationAt, reset: CORE_0, write } }).DR,
       isLevel: () => (sense === 'pin' ? source.VPR.has(VPR.S) : sense === 'level'),
       isMulticast: sense === 'edge',
       line: false,
@@ -173,8 +175,7 @@ export class Mpic {
     let winner: Source | undefined;
     for (const source of this.requesting) {
       if (priorityOf(source) <= least || !this.goesTo(source, core)) continue;
-      const lead =
-        winner && (priorityOf(source) - priorityOf(winner) || winner.VPR.spec.offset - source.VPR.spec.offset);
+      const lead = winner && (priorityOf(source) - priorityOf(winner) || winner.VPR.offset - source.VPR.offset);
       if (lead === undefined || lead > 0) winner = source;
     }
     return winner;

@@ -84,7 +84,7 @@ export class EndpointRegisters {
   /** Shows an operation in the Source or the Destination Operations CAR. */
   claim(role: 'source' | 'destination', type: PacketType): void {
     const register = this.registers[role];
-    if (!this.presets.fixed.includes(register.spec.offset)) register.set(OPERATIONS[type] ?? 0);
+    if (!this.presets.fixed.includes(register.offset)) register.set(OPERATIONS[type] ?? 0);
   }
 
   onTimeoutChange(listener: (timeout: Ticks) => void): void {

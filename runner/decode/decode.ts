@@ -110,7 +110,7 @@ function decodeFrom(lines: PastedLine[], first: number, options: DecodeOptions):
   return decodeDump(lines.slice(first, end), options);
 }
 
-/** One result for each line that is neither blank nor a comment. */
+/** One result for each line that is not blank, a comment or a title. */
 export function decodeLines(paste: string, options: DecodeOptions = {}): DecodedLine[] {
   const lines = readPaste(paste);
   const decoded: DecodedLine[] = [];
@@ -127,5 +127,6 @@ export function decodeArguments(words: string[], options: DecodeOptions): Decode
   const areHeaders = apart.every(({ items }) => items[0]?.kind === 'hello');
   const isRecognised = ({ kind, crcOk, suspectBits }: Item): unknown => crcOk || (kind === 'packet' && suspectBits);
   const someStandAlone = apart.some(({ items }) => items.some(isRecognised));
-  return areHeaders || (!isWhole && someStandAlone) ? apart : joined;
+  const losesNone = apart.length === 0 || apart[0].number === 1;
+  return losesNone && (areHeaders || (!isWhole && someStandAlone)) ? apart : joined;
 }

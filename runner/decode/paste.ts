@@ -1,5 +1,6 @@
 // From text, as a waveform viewer or a log gives it, to bytes and their K flags.
 import { show } from '../../sim/spelling.js';
+import { titleLength, withoutColumns } from './framing.js';
 
 export interface PastedLine {
   /** From 1. */
@@ -17,7 +18,7 @@ export interface PastedLine {
 const COMMENT = /(^|\s)(#|\/\/).*/;
 /** A signal's name, an offset or a time, before the values. */
 const LABEL =
-  /^["\s]*(?:[^\s,;"]*(?:data|isk|k_?flags?)[^\s,;]*|[\w./[\]]+:(?=\s)|[\d.,]+ ?(?:fs|ps|ns|us|µs|ms)\b)(?:\s*[=:])?/i;
+  /^["\s]*(?:[^\s,;"]*(?:data|isk|k_?flags?)[^\s,;]*|[\w./[\]]+:(?=\s)|[\d.,]+ ?(?:fs|ps|ns|us|[µμ]s|ms)\b)(?:\s*[=:])?/i;
 const FLAG_LABEL = /isk|k_?flag|datak/i;
 /** A viewer cuts short a value that does not fit its space. */
 const CUT_VALUE = /[\da-f]*(?:\.\.\.|…)/gi;
@@ -108,10 +109,13 @@ function adoptFlagColumns(lines: PastedLine[], candidates: (Values | undefined)[
   }
 }
 
-/** Leaves out blank lines and comments. */
+/** Leaves out blank lines, comments and a title. */
 export function readPaste(paste: string): PastedLine[] {
-  const rows = paste.split(/\r\n|\r|\n/).flatMap((text, index) => {
-    const content = text.replace(COMMENT, '');
+  const texts = paste.split(/\r{0,2}\n|\r/);
+  const bare = withoutColumns(texts);
+  bare.fill('', 0, titleLength(bare));
+  const rows = texts.flatMap((text, index) => {
+    const content = bare[index].replace(COMMENT, '');
     const label = LABEL.exec(content)?.[0] ?? '';
     const values = content.slice(label.length);
     const tokens = tokensOf(values);

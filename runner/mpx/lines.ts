@@ -1,34 +1,20 @@
 // A trace's text, a piece at a time, so that the file is never in memory whole.
-import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { InputError } from '../../sim/errors.js';
 import { encodingOf } from '../../sim/text-encoding.js';
+import { chunksOf, STANDARD_INPUT } from '../scenario/chunks.js';
 import { unreadable } from '../scenario/files.js';
 import { MIB } from '../scenario/limits.js';
 
 const MOST_BYTES = 1024 * MIB;
 const CHUNK_BYTES = MIB;
 const OTHER_LINE_ENDS = /\r{1,2}\n|\r(?=[^\r\n]|\r[^\n])/g;
-const STANDARD_INPUT = 0;
-const LINE_FEED = 0x0a;
+const [LINE_FEED, CARRIAGE_RETURN] = [0x0a, 0x0d];
 
-function* chunksOf(path: string): Generator<Uint8Array> {
-  let descriptor = STANDARD_INPUT;
+function* traceChunks(path: string): Generator<Uint8Array> {
   try {
-    if (path !== '-') descriptor = openSync(path, 'r');
-    const { size } = fstatSync(descriptor);
-    for (let total = 0; ;) {
-      const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
-      const length = readSync(descriptor, chunk);
-      if (length === 0) return;
-      total += length;
-      if (Math.max(size, total) > MOST_BYTES)
-        throw new Error(`it is larger than ${MOST_BYTES / MIB} MiB; cut it into parts`);
-      yield chunk.subarray(0, length);
-    }
+    yield* chunksOf(path === '-' ? STANDARD_INPUT : path, { mostBytes: MOST_BYTES, chunkBytes: CHUNK_BYTES });
   } catch (error) {
     throw unreadable(path, error);
-  } finally {
-    if (descriptor !== STANDARD_INPUT) closeSync(descriptor);
   }
 }
 
@@ -36,9 +22,10 @@ function* chunksOf(path: string): Generator<Uint8Array> {
 export function* piecesOf(path: string): Generator<string> {
   let decoder: InstanceType<typeof TextDecoder> | undefined;
   let rest = '';
-  for (const chunk of chunksOf(path)) {
+  for (const chunk of traceChunks(path)) {
     // The chunk may end within a character.
-    decoder ??= new TextDecoder(encodingOf(chunk.subarray(0, Math.max(2, chunk.lastIndexOf(LINE_FEED)))));
+    const lineEnd = Math.max(chunk.lastIndexOf(LINE_FEED), chunk.lastIndexOf(CARRIAGE_RETURN));
+    decoder ??= new TextDecoder(encodingOf(lineEnd < 2 ? chunk : chunk.subarray(0, lineEnd)));
     const text = (rest + decoder.decode(chunk, { stream: true })).replace(OTHER_LINE_ENDS, '\n');
     const end = text.lastIndexOf('\n');
     rest = text.slice(end + 1);

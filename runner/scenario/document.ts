@@ -51,8 +51,9 @@ export class SourceDocument implements Locator {
     // Only the first: after a syntax error the rest are mostly its echoes.
     const error = document.errors.at(0) ?? document.warnings.at(0);
     if (error) {
-      const cause = SYNTAX_ERRORS[error.code] ?? `not valid YAML or JSON: ${error.message}`;
       const line = plain.split('\n')[this.positionOf(error.pos[0]).line - 1];
+      const known = /^\s*\/[/*]/.test(line) ? 'a comment starts with "#", in JSON too' : SYNTAX_ERRORS[error.code];
+      const cause = known ?? `not valid YAML or JSON: ${error.message}`;
       this.refuse(error.pos[0], line ? `${cause}; the line is ${show(line)}` : cause);
     }
     this.root = document.contents;

@@ -5,10 +5,10 @@ import { WHOLE_REGISTER } from '../../proto/steps.js';
 import { STEP_OUTCOMES } from '../../proto/wire/messages.js';
 import { InputError } from '../../sim/errors.js';
 import { hex } from '../../sim/registers.js';
-import { toSeconds } from '../../sim/time.js';
 import type { ExpectationReport, Report, StopReason } from '../report.js';
-import { compilePattern, parsePattern, parseText } from './operand.js';
-import { hasUnit, parseNumber, parseRate, parseTime } from './quantities.js';
+import { parsePattern, parseText } from './operand.js';
+import { compilePattern } from './pattern.js';
+import { hasUnit, parseNumber, parseRate, parseSeconds } from './quantities.js';
 import { alternatives, show, unknown } from '../../sim/spelling.js';
 import { parseBits } from './step-schema.js';
 
@@ -96,7 +96,7 @@ export function fieldPath(written: string, blank: Report): string[] {
 function numberValue(written: string, path: string[]): number {
   // The second key is a name of the user's, which says nothing about the field.
   const field = path.toSpliced(1, 1).join('.');
-  if (hasUnit(written) && field.includes('Seconds')) return toSeconds(parseTime(written));
+  if (hasUnit(written) && field.includes('Seconds')) return parseSeconds(written);
   if (hasUnit(written) && field.endsWith('BitsPerSecond')) {
     const rate = parseRate(written);
     if (rate.of === 'bits') return rate.perSecond;
@@ -115,7 +115,7 @@ function textValue(written: string, operator: Operator, path: string[]): string 
 function listValue(written: string, operator: Operator, path: string[]): Value {
   if (operator === 'contains' || operator === 'matches') return textValue(written, operator, path);
   if (written === '[]') return 0;
-  if (/^\d+$/.test(written)) return Number(written);
+  if (/^\d/.test(written)) return parseNumber(written);
   throw new InputError(`${operator} compares the length of a list with a number; to look for text, use contains`);
 }
 

@@ -1,11 +1,10 @@
 // Reads the files that a user names, within a size limit and in the encodings that editors write.
-import { closeSync, openSync, readSync } from 'node:fs';
 import { InputError, messageOf } from '../../sim/errors.js';
-import { encodingOf } from '../../sim/text-encoding.js';
-import { KIB, MIB } from './limits.js';
+import { decodeText, encodingOf } from '../../sim/text-encoding.js';
+import { chunksOf } from './chunks.js';
+import { LIMITS } from './limits.js';
 import { placed } from './problems.js';
 
-const CHUNK_BYTES = 64 * KIB;
 const UNDECODABLE = '\ufffd';
 
 const READ_FAILURES: Record<string, string> = {
@@ -15,24 +14,6 @@ const READ_FAILURES: Record<string, string> = {
   EACCES: 'permission denied',
 };
 
-/** Reads in chunks because a pipe or a device does not say how long it is. */
-function readUpTo(path: string, limit: number): Buffer {
-  const descriptor = openSync(path, 'r');
-  try {
-    const chunks: Buffer[] = [];
-    for (let total = 0; total <= limit;) {
-      const chunk = Buffer.alloc(CHUNK_BYTES);
-      const length = readSync(descriptor, chunk);
-      if (length === 0) break;
-      chunks.push(chunk.subarray(0, length));
-      total += length;
-    }
-    return Buffer.concat(chunks);
-  } finally {
-    closeSync(descriptor);
-  }
-}
-
 export function unreadable(path: string, error: unknown): InputError {
   const cause = READ_FAILURES[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
   return new InputError(`${path}: cannot be read: ${cause}`);
@@ -40,9 +21,8 @@ export function unreadable(path: string, error: unknown): InputError {
 
 export function readUserFile(path: string, limitBytes: number): Uint8Array {
   try {
-    const bytes = readUpTo(path, limitBytes);
-    if (bytes.length > limitBytes) throw new Error(`it is larger than ${limitBytes / MIB} MiB`);
-    return new Uint8Array(bytes);
+    const chunks = chunksOf(path, { mostBytes: limitBytes, silentSeconds: LIMITS.silentSeconds });
+    return new Uint8Array(Buffer.concat([...chunks]));
   } catch (error) {
     throw unreadable(path, error);
   }
@@ -64,7 +44,5 @@ export function readUserText(path: string, limitBytes: number): string {
 export function decodeUserText(bytes: Uint8Array, path: string): string {
   const encoding = encodingOf(bytes);
   if (encoding === 'windows-1252' && !bytes.includes(0)) refuseMixture(bytes, path);
-  // Unless it is streaming, Node 20 takes a short cut that reads Windows-1252 as Latin-1.
-  const decoder = new TextDecoder(encoding);
-  return decoder.decode(bytes, { stream: true }) + decoder.decode();
+  return decodeText(bytes, encoding);
 }

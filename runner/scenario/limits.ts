@@ -1,4 +1,4 @@
-// What a scenario may ask for. docs/scenario.md lists these. A limit may be raised later, but never lowered.
+// What a scenario may ask for. docs/limits.md lists these. A limit may be raised later, but never lowered.
 import { MICROSECOND, SECOND } from '../../sim/time.js';
 
 export const KIB = 2 ** 10;
@@ -7,6 +7,9 @@ export const GIB = 2 ** 30;
 
 export const LIMITS = {
   fileBytes: MIB,
+  /** How long a FIFO may lack a writer, and how long its writer may send nothing. */
+  writerSeconds: 2,
+  silentSeconds: 10,
   nesting: 16,
   /** The parser takes quadratic time to resolve them. */
   aliases: 4096,
@@ -17,6 +20,8 @@ export const LIMITS = {
   titleLength: 100,
   argsBytes: 1024,
   expectationLength: 1000,
+  /** Characters and classes of a pattern, with its repeats written out. */
+  patternTerms: 2000,
   nodes: 1024,
   switches: 256,
   links: 4096,
@@ -38,6 +43,8 @@ export const LIMITS = {
   memoryPage: 4 * KIB,
   leastMemory: 64 * KIB,
   mostMemory: GIB,
+  /** Of all nodes. The most nodes fit with the default memory. */
+  totalMemory: 64 * GIB,
   firmwareBytes: 64 * MIB,
   /** One tick from the node to the fabric, and one back. */
   leastLatency: 2,

@@ -8,8 +8,9 @@ import { NO_BYTES } from '../../sim/bytes.js';
 import { expandNodes } from './copies.js';
 import { type FirmwareFiles, IMAGE_KEYS } from './firmware.js';
 import { addImages, checkImageKeys } from './images.js';
-import { MIB } from './limits.js';
+import { LIMITS, MIB } from './limits.js';
 import { lookUp, type Path, Problem, type Problems, refuseKeys } from './problems.js';
+import { writeBytes } from './quantities.js';
 import type { NodeEntry } from './schema.js';
 
 const DEFAULT_MEMORY = 64 * MIB;
@@ -46,9 +47,17 @@ function checkProcessorKeys(node: NamedNode, path: Path): void {
     refuseKeys(node, ['revision', 'dieTemperature', 'pllBypass'], path, 'this processor, only to "cpu: mpc7450"');
 }
 
+function checkTotalMemory(nodes: NamedNode[], problems: Problems): void {
+  let total = 0;
+  const last = nodes.find(({ memory = DEFAULT_MEMORY }) => (total += memory) > LIMITS.totalMemory);
+  const cause = `makes more than ${writeBytes(LIMITS.totalMemory)} of RAM in all; give the nodes less memory`;
+  if (last) problems.add(new Problem(['nodes', last.key, 'memory'], cause));
+}
+
 export function checkNodes(entries: Map<string, NodeEntry>, idBits: IdBits, problems: Problems): NamedNode[] {
   const nodes = expandNodes(entries, problems);
   if (nodes.length === 0) problems.add(new Problem(['nodes'], 'a scenario needs at least one node'));
+  checkTotalMemory(nodes, problems);
   for (const node of nodes) {
     const path = ['nodes', node.key];
     problems.attempt(path, () => {

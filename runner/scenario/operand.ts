@@ -1,7 +1,7 @@
 // The text and patterns on the right of an expectation.
-import { setFlagsFromString } from 'node:v8';
-import { InputError, messageOf } from '../../sim/errors.js';
+import { InputError } from '../../sim/errors.js';
 import { show } from '../../sim/spelling.js';
+import { compilePattern } from './pattern.js';
 
 const ESCAPES: Record<string, string> = { n: '\n', r: '\r', t: '\t', '"': '"', '\\': '\\' };
 
@@ -16,24 +16,9 @@ export function parseText(written: string): string {
   throw new InputError(`expected one word, or text in straight quotes such as "PASS", not ${show(written)}`);
 }
 
-/** ^ and $ match at every line, since a console has many. */
-export function compilePattern(source: string): RegExp {
-  // With this, V8 moves a pattern such as (a+)+b to its linear-time engine rather than hang. The result is the same.
-  setFlagsFromString('--enable-experimental-regexp-engine-on-excessive-backtracks');
-  return new RegExp(source, 'm');
-}
-
 /** A regular expression, as text or between slashes. Returns its source. */
 export function parsePattern(written: string): string {
   const source = /^\/.+\/$/s.test(written) ? written.slice(1, -1) : parseText(written);
-  try {
-    compilePattern(source);
-  } catch (error) {
-    throw new InputError(messageOf(error));
-  }
-  const tokens = source.match(/\\.|\[(\\.|[^\]\\])*\]|\(\?<?[=!]/gs) ?? [];
-  if (tokens.some((token) => /^(\\[1-9k]|\()/.test(token))) {
-    throw new InputError('a pattern may not use back-references or look-around, whose cost has no bound');
-  }
+  compilePattern(source);
   return source;
 }

@@ -1,6 +1,6 @@
 // Numbers, times, sizes and rates as people write them. Each parser throws an InputError that says what to write.
 import { InputError } from '../../sim/errors.js';
-import { MICROSECOND, MILLISECOND, NANOSECOND, SECOND, type Ticks } from '../../sim/time.js';
+import { MICROSECOND, MILLISECOND, NANOSECOND, SECOND, type Ticks, toSeconds } from '../../sim/time.js';
 import { GIB, KIB, MIB } from './limits.js';
 import { show } from '../../sim/spelling.js';
 
@@ -53,6 +53,10 @@ export function parseTime(written: Written): Ticks {
     throw new InputError(`${show(written)} is not a whole number of 100ps, the step of simulated time`);
   }
   return ticks;
+}
+
+export function parseSeconds(written: Written): number {
+  return toSeconds(parseTime(written));
 }
 
 /** Text that `parseTime` reads back to the same ticks. */

@@ -1,9 +1,10 @@
 // Reads a capture block by block, so that its size does not matter.
-import { createReadStream } from 'node:fs';
+import { Readable } from 'node:stream';
 import * as pcapng from '../../fabric/capture/pcapng.js';
 import { BLOCK, FRAMING_BYTES, LINK_TYPE, OPTION, PACKET_HEADER_BYTES, padded } from '../../fabric/capture/pcapng.js';
 import { InputError, messageOf } from '../../sim/errors.js';
 import type { Ticks } from '../../sim/time.js';
+import { chunksOf } from '../scenario/chunks.js';
 
 const LARGEST_BLOCK = 32 * 1024 * 1024;
 const SECTION_HEADER_BYTES = 16;
@@ -57,7 +58,7 @@ export class CaptureReader {
   async *records(): AsyncGenerator<CapturedRecord> {
     let pending = Buffer.of();
     try {
-      for await (const chunk of createReadStream(this.path) as AsyncIterable<Buffer>) {
+      for await (const chunk of Readable.from(chunksOf(this.path), { highWaterMark: 0 }) as AsyncIterable<Buffer>) {
         pending = Buffer.concat([pending, chunk]);
         for (let length; (length = this.wholeBlockIn(pending)); pending = pending.subarray(length)) {
           const record = this.readBlock(pending.readUInt32LE(), pending.subarray(8, length - 4));

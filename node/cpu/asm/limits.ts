@@ -1,4 +1,4 @@
-// What keeps any source from hanging the assembler or exhausting memory. docs/assembler.md lists these.
+// What keeps any source from hanging the assembler or exhausting memory. docs/limits.md lists these.
 export const MIB = 2 ** 20;
 
 export const ASSEMBLY_LIMITS = {
