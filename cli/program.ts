@@ -53,14 +53,18 @@ process.on('uncaughtException', (error) => {
   process.exit();
 });
 
-try {
-  followFirstProcess();
-  if (RUNS_BOARDS.includes(process.argv[2]) && mustRestart()) process.exitCode = await restart();
-  else await program.parseAsync();
-} catch (error) {
-  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? EXIT.passed : EXIT.badInput;
-  else if (error instanceof InputError) {
-    process.stderr.write(`${printable(error.message)}\n`);
-    process.exitCode = EXIT.badInput;
-  } else reportBreakage(error);
+async function main(): Promise<void> {
+  try {
+    followFirstProcess();
+    if (RUNS_BOARDS.includes(process.argv[2]) && mustRestart()) process.exitCode = await restart();
+    else await program.parseAsync();
+  } catch (error) {
+    if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? EXIT.passed : EXIT.badInput;
+    else if (error instanceof InputError) {
+      process.stderr.write(`${printable(error.message)}\n`);
+      process.exitCode = EXIT.badInput;
+    } else reportBreakage(error);
+  }
 }
+
+void main();

@@ -1,24 +1,61 @@
-// Bundles the `riolab` command from tsc's output. Loading its 400 modules one by one took half of a short run's time.
+// Bundles the `riolab` command, after tsc. Loading its 400 modules one by one took half of a short run's time.
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { relative } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
 import { build } from 'rolldown';
+import { bytecodePath, compileChunk } from '../dist/cli/chunks.js';
 
+/** Each source becomes dist/cli/NAME.js. */
+const ENTRIES = { main: 'cli/program.ts' };
 const BUNDLED_PACKAGES = ['commander', 'yaml', 'zod'];
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 
+const SIMULATOR = /^(sim|proto|node|fabric)\//;
+const NETWORK = /^(proto\/wire\/(codec|node-socket)|fabric\/(server|cluster)\/)/;
+function isSimulator(id) {
+  const path = relative('.', id).replaceAll('\\', '/');
+  return SIMULATOR.test(path) && !NETWORK.test(path);
+}
+
+for (const name of readdirSync('dist/cli')) if (name.startsWith('bundled-')) rmSync(`dist/cli/${name}`);
+
+// V8 takes a function or a table for a constant only within one scope, and never if an ES module exports it. So the
+// simulator is one CommonJS chunk. It is made from the source, where enums can still be turned into numbers.
 const { output } = await build({
-  input: { main: 'dist/cli/program.js', 'sweep-worker': 'dist/runner/sweep/worker.js' },
+  input: ENTRIES,
   platform: 'node',
   external: Object.keys(dependencies).filter((name) => !BUNDLED_PACKAGES.includes(name)),
+  optimization: { inlineConst: { mode: 'all', pass: 3 } },
   output: {
     dir: 'dist/cli',
-    chunkFileNames: 'bundled-[name].js',
-    banner: ({ isEntry }) => (isEntry ? '#!/usr/bin/env node' : ''),
+    format: 'cjs',
+    strict: true,
+    dynamicImportInCjs: false,
+    comments: false,
+    entryFileNames: 'bundled-[name].cjs',
+    chunkFileNames: 'bundled-[name].cjs',
+    codeSplitting: {
+      groups: [
+        // All that a command needs of it before its action.
+        { name: 'start', test: /sim[\\/](errors|package-path)\.ts$/ },
+        { name: 'simulator', test: isSimulator },
+      ],
+    },
   },
 });
 
-// The chunks of an earlier build would be packed too.
-const isStale = (name) => /^bundled-.*\.js$/.test(name) && !output.some(({ fileName }) => fileName === name);
-for (const name of readdirSync('dist/cli').filter(isStale)) rmSync(`dist/cli/${name}`);
+for (const { fileName } of output) {
+  // Every function is compiled. The flag is put back first, because the bytecode suits only the flags that it notes.
+  setFlagsFromString('--no-lazy');
+  const script = compileChunk(fileName);
+  setFlagsFromString('--lazy');
+  writeFileSync(bytecodePath(fileName), script.createCachedData());
+}
+
+for (const name of Object.keys(ENTRIES)) {
+  const launcher = `#!/usr/bin/env node\nimport { loadChunk } from './chunks.js';\nloadChunk('./bundled-${name}.cjs');\n`;
+  writeFileSync(`dist/cli/${name}.js`, launcher);
+}
 
 const licenses = BUNDLED_PACKAGES.map((name) => `${name}\n\n${readFileSync(`node_modules/${name}/LICENSE`, 'utf8')}`);
 writeFileSync('dist/cli/bundled-licenses.txt', licenses.join('\n\n'));

@@ -48,6 +48,27 @@ test("power-off cancels a domain's alarms and no others", () => {
   expect(scheduler.nextTime).toBe(2);
 });
 
+test('alarms that move one another as they fire keep the order of a sorted list', () => {
+  const change = fc.tuple(fc.nat(9), fc.constantFrom(0, 1, 2, 5, 9, NEVER));
+  const property = fc.property(fc.array(fc.array(change, { maxLength: 3 }), { minLength: 30 }), (turns) => {
+    const scheduler = new Scheduler();
+    const times = Array.from({ length: 10 }, (_, index) => index % 4);
+    const fire = (index) => {
+      expect([index, scheduler.now]).toEqual([times.indexOf(Math.min(...times)), Math.min(...times)]);
+      times[index] = NEVER;
+      for (const [other, delay] of turns.pop() ?? []) {
+        expect(scheduler.nextTime).toBe(Math.min(...times));
+        alarms[other].at((times[other] = scheduler.now + delay));
+      }
+    };
+    const alarms = times.map((_, index) => scheduler.alarm(() => fire(index)));
+    alarms.forEach((alarm, index) => alarm.at(times[index]));
+    scheduler.runBefore(NEVER);
+    expect(Math.min(...times)).toBe(NEVER);
+  });
+  fc.assert(property, { seed: 1, numRuns: 30 });
+});
+
 test('a queue behaves as an array does', () => {
   const operations = fc.array(fc.constantFrom('push', 'push', 'unshift', 'shift'), { maxLength: 200, size: 'max' });
   const property = fc.property(operations, (names) => {
