@@ -6,16 +6,15 @@ import { build } from 'rolldown';
 import { bytecodePath, compileChunk } from '../dist/cli/chunks.js';
 
 /** Each source becomes dist/cli/NAME.js. */
-const ENTRIES = { main: 'cli/program.ts' };
+const ENTRIES = { main: 'cli/program.ts', 'sweep-worker': 'runner/sweep/worker.ts' };
 const BUNDLED_PACKAGES = ['commander', 'yaml', 'zod'];
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 
 const SIMULATOR = /^(sim|proto|node|fabric)\//;
 const NETWORK = /^(proto\/wire\/(codec|node-socket)|fabric\/(server|cluster)\/)/;
-function isSimulator(id) {
-  const path = relative('.', id).replaceAll('\\', '/');
-  return SIMULATOR.test(path) && !NETWORK.test(path);
-}
+/** All that a command needs of the simulator before its action. */
+const BEFORE_ACTION = /^(sim\/(errors|package-path)|node\/cpu\/\w+\/revisions)\.ts$/;
+const pathOf = (id) => relative('.', id).replaceAll('\\', '/');
 
 for (const name of readdirSync('dist/cli')) if (name.startsWith('bundled-')) rmSync(`dist/cli/${name}`);
 
@@ -36,9 +35,8 @@ const { output } = await build({
     chunkFileNames: 'bundled-[name].cjs',
     codeSplitting: {
       groups: [
-        // All that a command needs of it before its action.
-        { name: 'start', test: /sim[\\/](errors|package-path)\.ts$/ },
-        { name: 'simulator', test: isSimulator },
+        { name: 'start', test: (id) => BEFORE_ACTION.test(pathOf(id)) },
+        { name: 'simulator', test: (id) => SIMULATOR.test(pathOf(id)) && !NETWORK.test(pathOf(id)) },
       ],
     },
   },

@@ -37,11 +37,13 @@ export function copyOf(source: Uint8Array): Uint8Array {
 /** Bytes for work that is over before their next use. Unlike fresh ones, they stay in the processor's cache. */
 export class Scratch {
   readonly bytes: Uint8Array;
+  readonly words: DataView;
   private lastView = NO_BYTES;
   private lastStart = 0;
 
   constructor(length: number) {
     this.bytes = new Uint8Array(length);
+    this.words = new DataView(this.bytes.buffer);
   }
 
   /** Makes no new array when it is asked for the same part as last time. */
@@ -51,6 +53,13 @@ export class Scratch {
       this.lastStart = start;
     }
     return this.lastView;
+  }
+
+  /** Where these bytes lie here. Unless they are the last view, they are copied to the start. */
+  hold(bytes: Uint8Array): number {
+    if (bytes === this.lastView) return this.lastStart;
+    copyInto(this.bytes, bytes);
+    return 0;
   }
 }
 

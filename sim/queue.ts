@@ -1,7 +1,12 @@
+/** Every ring is made here, so that V8 sees one kind of array whatever the queues hold. */
+function emptyRing<T>(length: number): (T | undefined)[] {
+  return new Array<T | undefined>(length).fill(undefined);
+}
+
 /** First in, first out, in constant time: a ring that doubles when it is full. */
 export class Queue<T> {
   length = 0;
-  private items = new Array<T | undefined>(8).fill(undefined);
+  private items = emptyRing<T>(8);
   private head = 0;
 
   /** The item `index` places from the front. */
@@ -41,7 +46,9 @@ export class Queue<T> {
   }
 
   private grow(): void {
-    this.items = Array.from({ length: 2 * this.length }, (_, index) => this.peek(index));
+    const items = emptyRing<T>(2 * this.length);
+    for (let index = 0; index < this.length; index++) items[index] = this.peek(index);
+    this.items = items;
     this.head = 0;
   }
 }

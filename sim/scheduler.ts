@@ -55,16 +55,18 @@ export class Alarm {
 export class Scheduler implements Clock {
   now: Ticks = 0;
   private readonly heap: Alarm[] = [];
+  /** The root has fired. Most alarms set another, which then takes its place in one pass instead of two. */
+  private rootIsVacant = false;
   private alarmsMade = 0;
 
   get nextTime(): Ticks {
-    return this.heap.length > 0 ? this.heap[0].time : NEVER;
+    return this.rootIsVacant ? this.timeBelowRoot : this.timeAt(0);
   }
 
   /** When the next alarm other than this one is due. */
   nextTimeApartFrom(alarm: Alarm): Ticks {
-    const [first, left, right] = this.heap;
-    return first === alarm ? Math.min(left?.time ?? NEVER, right?.time ?? NEVER) : this.nextTime;
+    this.fillRoot();
+    return this.heap[0] === alarm ? this.timeBelowRoot : this.nextTime;
   }
 
   alarm(fire: () => void, phase = Phase.device, owner: Clock = this): Alarm {
@@ -73,9 +75,11 @@ export class Scheduler implements Clock {
 
   /** Fires the earliest alarm. There must be one. */
   step(): void {
+    this.fillRoot();
     const alarm = this.heap[0];
     this.now = alarm.time;
-    this.remove(alarm);
+    this.rootIsVacant = true;
+    unset(alarm);
     alarm.fire();
   }
 
@@ -91,21 +95,42 @@ export class Scheduler implements Clock {
   }
 
   cancelAllOf(owner: Clock): void {
+    this.fillRoot();
     for (const alarm of this.heap.filter((queued) => queued.owner === owner)) this.remove(alarm);
   }
 
   enqueue(alarm: Alarm, time: Ticks): void {
     if (!(time >= this.now)) throw new Error(`an alarm was set for tick ${time}, but it is already ${this.now}`);
+    if (alarm.isSet) this.fillRoot();
     alarm.time = time;
-    if (alarm.isSet) this.settle(alarm, alarm.heapIndex);
-    else this.siftUp(alarm, this.heap.push(alarm) - 1);
+    this.settle(alarm, alarm.isSet ? alarm.heapIndex : this.rootIsVacant ? 0 : this.heap.push(alarm) - 1);
+    this.rootIsVacant = false;
   }
 
   remove(alarm: Alarm): void {
+    this.fillRoot();
+    this.fill(alarm.heapIndex);
+    unset(alarm);
+  }
+
+  private timeAt(index: number): Ticks {
+    return index < this.heap.length ? this.heap[index].time : NEVER;
+  }
+
+  private get timeBelowRoot(): Ticks {
+    return Math.min(this.timeAt(1), this.timeAt(2));
+  }
+
+  private fillRoot(): void {
+    if (!this.rootIsVacant) return;
+    this.rootIsVacant = false;
+    this.fill(0);
+  }
+
+  /** Moves the last alarm to a place that has come free. */
+  private fill(index: number): void {
     const last = this.heap.pop()!;
-    if (last !== alarm) this.settle(last, alarm.heapIndex);
-    alarm.heapIndex = NOT_QUEUED;
-    alarm.time = NEVER;
+    if (index < this.heap.length) this.settle(last, index);
   }
 
   private settle(alarm: Alarm, index: number): void {
@@ -138,6 +163,11 @@ export class Scheduler implements Clock {
     this.heap[index] = alarm;
     alarm.heapIndex = index;
   }
+}
+
+function unset(alarm: Alarm): void {
+  alarm.heapIndex = NOT_QUEUED;
+  alarm.time = NEVER;
 }
 
 function firesBefore(a: Alarm, b: Alarm): boolean {

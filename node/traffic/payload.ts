@@ -1,6 +1,7 @@
 // A payload names itself: its first word is the sequence under the flow's key, and the rest follows from both.
+import { unwrapped } from '../../proto/rapidio/packet.js';
 import type { FlowConfig } from '../../proto/wire/messages.js';
-import { copyInto, readUint32, Scratch, writeUint32 } from '../../sim/bytes.js';
+import { copyInto, readUint32, Scratch } from '../../sim/bytes.js';
 import { deriveKey, mix, mixWide } from '../../sim/random.js';
 
 export const WORD_BYTES = 4;
@@ -15,9 +16,10 @@ function secondWord(key: number, sequence: number): number {
   return mix(mixWide(key, sequence), key);
 }
 
-/** Every byte of a benchmark passes through here twice, so the bytes are made and compared as the host's own words. */
-const scratch = new Scratch(LARGEST_PAYLOAD);
-const words = new Int32Array(scratch.bytes.buffer);
+/** Every byte of a flow passes through here twice, so the bytes are made and compared four words at a time. */
+const STRIDE = 4 * WORD_BYTES;
+const made = new Scratch(LARGEST_PAYLOAD + STRIDE);
+const [madeWords, receivedWords] = [made.words, unwrapped.words];
 
 /** Odd, so that no word comes twice. */
 function stepFrom(word: number): number {
@@ -25,12 +27,17 @@ function stepFrom(word: number): number {
 }
 
 /** The result lasts until the next call here. */
-function payloadOf(length: number, key: number, sequence: number): Uint8Array {
+export function payloadOf(length: number, key: number, sequence: number): Uint8Array {
   let word = secondWord(key, sequence) | 0;
   const step = stepFrom(word);
-  writeUint32(scratch.bytes, 0, sequence ^ key);
-  for (let i = 1, end = (length + 3) >> 2; i < end; i++, word = (word + step) | 0) words[i] = word;
-  return scratch.view(0, length);
+  madeWords.setInt32(0, sequence ^ key);
+  for (let at = WORD_BYTES; at < length; at += STRIDE, word = (word + step) | 0) {
+    madeWords.setInt32(at, word, true);
+    madeWords.setInt32(at + 4, (word = (word + step) | 0), true);
+    madeWords.setInt32(at + 8, (word = (word + step) | 0), true);
+    madeWords.setInt32(at + 12, (word = (word + step) | 0), true);
+  }
+  return made.view(0, length);
 }
 
 /** Fills `bytes`, which must hold at least two words, and returns them. */
@@ -45,9 +52,17 @@ export function isPayload(bytes: Uint8Array, key: number, sequence: number): boo
   if (length > LARGEST_PAYLOAD || length % WORD_BYTES !== 0) return isPieceOfPayload(bytes, 0, key, sequence);
   let word = secondWord(key, sequence) | 0;
   const step = stepFrom(word);
-  copyInto(scratch.bytes, bytes);
   let differences = readUint32(bytes, 0) ^ sequence ^ key;
-  for (let i = 1, end = length >> 2; i < end; i++, word = (word + step) | 0) differences |= words[i] ^ word;
+  const start = unwrapped.hold(bytes);
+  const end = start + length;
+  let at = start + WORD_BYTES;
+  for (; at + STRIDE <= end; at += STRIDE, word = (word + step) | 0) {
+    differences |= receivedWords.getInt32(at, true) ^ word;
+    differences |= receivedWords.getInt32(at + 4, true) ^ (word = (word + step) | 0);
+    differences |= receivedWords.getInt32(at + 8, true) ^ (word = (word + step) | 0);
+    differences |= receivedWords.getInt32(at + 12, true) ^ (word = (word + step) | 0);
+  }
+  for (; at < end; at += WORD_BYTES, word = (word + step) | 0) differences |= receivedWords.getInt32(at, true) ^ word;
   return differences === 0;
 }
 

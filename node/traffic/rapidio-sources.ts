@@ -7,7 +7,7 @@ import { allocate } from '../../sim/bytes.js';
 import type { OnOutcome, Outcome } from '../srio/endpoint.js';
 import { DoorbellCode } from './doorbell-code.js';
 import { BLOCK_BYTES, blockAfter, COUNTER_BYTES, counterOffset, firstBlockOf } from './flow-window.js';
-import { fillPayload } from './payload.js';
+import { fillPayload, payloadOf } from './payload.js';
 import type { Route } from './route.js';
 import type { Source } from './sender.js';
 
@@ -30,7 +30,7 @@ function postedWrites(route: Route, type: PacketType): Source {
     lineBytes: flow.size + PACKET_OVERHEAD,
     hasRoom: route.roomTest(),
     send(sequence) {
-      fillPayload(packet.payload, key, sequence);
+      packet.payload = payloadOf(flow.size, key, sequence);
       endpoint.send(packet, port);
     },
   };

@@ -128,7 +128,8 @@ function findCrc(bytes: Uint8Array, packet: Packet, payloadAt: number): number |
   return hasEarlyCrc(bytes) || crcAt <= EARLY_CRC_OFFSET ? crcAt : undefined;
 }
 
-const unwrapped = new Scratch(2 * frame.MAX_PACKET_BYTES);
+/** Where a lent payload lies. There is room for the longest transfer, so that any payload can be read here by words. */
+export const unwrapped = new Scratch(0x10000);
 /** By the format's index. */
 const lent = PACKET_TYPES.map((type) => new Packet(type, 0, 0, 0));
 

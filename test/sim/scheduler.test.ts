@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { Inbox } from '../../sim/inbox.js';
 import { Queue } from '../../sim/queue.js';
 import { Phase, PowerDomain, Scheduler } from '../../sim/scheduler.js';
+import { NEVER } from '../../sim/time.js';
 
 test('alarms fire by time, then phase, then the order in which they were made, however they were set', () => {
   const setting = fc.record({ alarm: fc.nat(11), time: fc.oneof(fc.nat(5), fc.constant(Infinity)) });
