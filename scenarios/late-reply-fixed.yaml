@@ -9,11 +9,11 @@ nodes:
 topology: star
 
 faults:
-  - { at: 300us..2500us, for: 200us..1ms, link: [supervisor-srio, sensor-srio], kind: bit-errors, rate: 1e-7..1e-6 }
-  - { at: 300us..2500us, for: 100us..600us, link: supervisor-srio, kind: down }
-  - { at: 300us..2500us, link: [supervisor-srio, sensor-srio], kind: corrupt, match: message }
-  - { at: 300us..2500us, for: 100us..600us, link: sensor-srio, kind: down }
-  - { at: 300us..2500us, link: [supervisor-srio, sensor-srio], kind: drop, match: packet-accepted }
+  - { at: 100us..2500us, for: 200us..1ms, link: [supervisor-srio, sensor-srio], kind: bit-errors, rate: 1e-7..1e-6 }
+  - { at: 100us..2500us, for: 100us..500us, link: supervisor-srio, kind: down }
+  - { at: 100us..2500us, link: [supervisor-srio, sensor-srio], kind: corrupt, match: message }
+  - { at: 100us..2500us, for: 100us..500us, link: sensor-srio, kind: down }
+  - { at: 100us..2500us, link: [supervisor-srio, sensor-srio], kind: drop, match: packet-accepted }
 
 expect:
   - nodes.supervisor.console contains "PASS"

@@ -13,7 +13,7 @@
 #define ROUNDS 2
 #define TOLERANCE_PERCENT 5
 #define POLL_INTERVAL (MILLISECONDS(1) / 4)
-#define CONVERSION_TIME (MILLISECONDS(1) / 40)
+#define CONVERSION_TIME (MILLISECONDS(1) / 50)
 
 static const unsigned nominal_millivolts[RAILS] = {3300, 2500, 1800, 1200};
 
