@@ -8,6 +8,7 @@ import { addCheck } from './commands/check.js';
 import { addCompose } from './commands/compose.js';
 import { addConsole } from './commands/console.js';
 import { addDecode } from './commands/decode.js';
+import { addDiff } from './commands/diff.js';
 import { addDisasm } from './commands/disasm.js';
 import { addExec } from './commands/exec.js';
 import { addFabric } from './commands/fabric.js';
@@ -33,7 +34,7 @@ const program = new Command('riolab')
   .exitOverride();
 for (const add of [addRun, addCheck, addSweep, addFabric, addNode, addCompose, addKubernetes, addExec]) add(program);
 for (const add of [addStatus, addInject, addConsole, addPauseAndResume, addSave]) add(program);
-for (const add of [addDecode, addTrace, addMpxTrace, addAsm, addDisasm, addInit]) add(program);
+for (const add of [addDecode, addTrace, addDiff, addMpxTrace, addAsm, addDisasm, addInit]) add(program);
 
 // A reader that has seen enough, such as `head`, must not cost the run its report.
 for (const stream of [process.stdout, process.stderr]) {

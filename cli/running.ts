@@ -25,6 +25,8 @@ import { tuneV8 } from './v8.js';
 export interface RunFlags extends GdbFlags, VcdOptions {
   seed?: number;
   report?: string;
+  junit?: string;
+  html?: string;
   record?: string;
   capture?: string;
   listen?: string;
@@ -51,6 +53,8 @@ export function addRunOptions(command: Command, defaultListen?: string): Command
     .addOption(seedOption())
     .addOption(engineOption())
     .option('--report <file>', 'writes the report, as JSON')
+    .option('--junit <file>', 'writes each expectation as a test case, in JUnit XML')
+    .option('--html <file>', 'writes the report as one page, with charts over simulated time')
     .option('--record <file>', 'writes a scenario that replays the run, with its live faults and typed input')
     .option('--capture <file>', 'writes all that crosses the links, as pcapng')
     .option('--vcd <node=file>', "writes an mpc7450 board's MPX bus, as VCD; may be repeated", collectVcd)
@@ -88,9 +92,16 @@ export async function runFile(file: string, flags: RunFlags, nodes: RunOptions['
   const scenario = loadScenario(file, { seed });
   const outputAt = (path?: string): OutputFile | undefined =>
     path === undefined ? undefined : new OutputFile(path, [file, ...scenario.firmwareFiles]);
-  const paths = [flags.report, flags.record, flags.capture, ...Object.values(vcd ?? {})];
+  const paths = [flags.report, flags.record, flags.capture, flags.junit, flags.html, ...Object.values(vcd ?? {})];
   refuseSharedPath(paths);
-  const [reportFile, recordFile, captureFile] = paths.map(outputAt);
+  const [reportFile, recordFile, captureFile, junit, html] = paths.map(outputAt);
+  const documents =
+    (junit ?? html) &&
+    new (await import('./output/run-documents.js')).RunDocuments(
+      scenario,
+      { file, record: flags.record },
+      { junit, html },
+    );
   const display = new RunDisplay(scenario.plan.nodes);
   const log = createLog(listen === undefined ? 'warn' : 'info', () => display.eraseProgress());
 
@@ -103,14 +114,21 @@ export async function runFile(file: string, flags: RunFlags, nodes: RunOptions['
     capture: captureFile?.path,
     allowHosts: flags.allowHost,
     graceSeconds: flags.grace,
+    onStart: (run) => documents?.start(run),
     onProgress: (progress) => display.onProgress(progress),
     onConsole: flags.quiet ? undefined : (node, text) => display.onConsole(node, text),
     onEnd: async (report, recording) => {
       display.finish();
       printSummary(report, flags.gdb !== undefined);
       process.exitCode = report.passed ? EXIT.passed : EXIT.expectationFailed;
+      documents?.finish(report);
       reportFile?.write(`${JSON.stringify(report, null, 2)}\n`);
       recordFile?.write(await recording((path) => relative(dirname(recordFile.path), resolve(dirname(file), path))));
     },
-  }).finally(() => display.eraseProgress());
+  })
+    .catch((error: unknown) => {
+      documents?.fail(error);
+      throw error;
+    })
+    .finally(() => display.eraseProgress());
 }

@@ -41,6 +41,8 @@ class Spells {
   count = 0;
   /** The last to begin has hit as many items as it may. */
   spent = false;
+  /** When a spell last ran out of hits. */
+  spentAt: Ticks = NEVER;
   private undo?: Undo;
   private readonly ends: Alarm;
   private readonly begins: Alarm;
@@ -51,7 +53,10 @@ class Spells {
       this.end();
       this.count++;
       this.spent = false;
-      this.undo = begin(() => (this.spent = true));
+      this.undo = begin(() => {
+        this.spent = true;
+        this.spentAt = scheduler.now;
+      });
       this.ends.after(isInstant(fault) ? 0 : fault.for);
       this.begins.after(fault.every);
     }, Phase.fault);
@@ -108,6 +113,15 @@ export class ScheduledFault {
     const { fault } = this;
     const isSpent = this.spells[0].spent && (now - fault.at) % fault.every !== 0;
     return !isInstant(fault) && !isSpent && fault.at <= now && (now + 1 - fault.at) % fault.every < fault.for;
+  }
+
+  /** How long each spell lasts. One that repeats until it has hit enough items has no one length, and counts as 0. */
+  get spellLength(): Ticks {
+    const { fault } = this;
+    const { spentAt } = this.spells[0];
+    if (isInstant(fault)) return 0;
+    if (spentAt === NEVER) return Math.min(fault.for, fault.every);
+    return fault.every === NEVER ? spentAt - fault.at : 0;
   }
 
   get timesBegun(): number {

@@ -3,7 +3,7 @@ import { type FlowConfig, type FlowOutcome, receiversOf } from '../proto/wire/me
 import { type Ticks, toSeconds } from '../sim/time.js';
 import type { FlowReport } from './flow-report.js';
 import { LatencyHistogram } from './latency-histogram.js';
-import { latencyReport, ReceiverLedger } from './receiver-ledger.js';
+import { type DeliveryWatcher, latencyReport, ReceiverLedger } from './receiver-ledger.js';
 
 export interface FlowRecorder {
   record(outcome: FlowOutcome, sequence: number, time: Ticks): void;
@@ -30,6 +30,11 @@ export class FlowLedger implements FlowRecorder {
   /** How many deliveries took at most `ticks`, to within 1% of `ticks`. */
   latencyCountUpTo(ticks: Ticks): number {
     return this.sum(({ latencies }) => latencies.countUpTo(ticks));
+  }
+
+  /** Each receiver gets a watcher of its own. */
+  watchDeliveries(newWatcher: () => DeliveryWatcher): void {
+    for (const ledger of this.ledgers) ledger.onDelivery = newWatcher();
   }
 
   /** Where a node's records go: a receiver's to its own ledger, and the sender's to all. */

@@ -9,12 +9,15 @@ import { SendTimes } from './send-times.js';
 /** A transfer that comes this many places behind the furthest arrival has no latency sample. */
 export const LATENCY_WINDOW = 4096;
 
+export type DeliveryWatcher = (time: Ticks, sentAt?: Ticks) => void;
+
 /**
  * Only arrivals are compared with one another, and they all come from one node. So no figure depends on how the two
  * nodes' records are interleaved.
  */
 export class ReceiverLedger {
   readonly latencies = new LatencyHistogram();
+  onDelivery?: DeliveryWatcher;
   private readonly sendTimes = new SendTimes();
   private readonly arrivals = new Gaps();
   private furthestDelivery = -1;
@@ -79,6 +82,7 @@ export class ReceiverLedger {
     this.sendTimes.forgetBefore(this.arrivals.next - LATENCY_WINDOW);
     const sentAt = this.sendTimes.at(sequence, time);
     if (sentAt !== undefined) this.latencies.add(time - sentAt);
+    this.onDelivery?.(time, sentAt);
 
     if (sequence < this.furthestDelivery) this.reordered++;
     else {

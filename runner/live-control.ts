@@ -23,6 +23,8 @@ function asMapping(text: string): string {
 }
 
 export class LiveControl implements RunControl {
+  /** A fault or typed input has come from outside, so the scenario alone no longer gives this run. */
+  changedRun = false;
   /** Undefined once it has outgrown a scenario file. Typing still goes on. */
   private typed?: TypedInput[];
   private typedCharacters = 0;
@@ -58,6 +60,7 @@ export class LiveControl implements RunControl {
     const { faults } = this.simulation.fabric;
     if (faults.scheduled.length >= LIMITS.faults) throw new HttpError(409, `a run has ${LIMITS.faults} faults at most`);
     faults.add(fault);
+    this.changedRun = true;
     return faults.scheduled.length - 1;
   }
 
@@ -69,11 +72,13 @@ export class LiveControl implements RunControl {
     if (!scheduled.isInForceAfter(now)) throw new HttpError(409, `fault ${id} is not in force`);
     // A fault lasts one tick at least.
     scheduled.endAt(Math.max(now, fault.at + 1));
+    this.changedRun = true;
   }
 
   typeNow(node: string, text: string): Ticks {
     const { fabric, now: at } = this.simulation;
     fabric.type({ at, node, text });
+    this.changedRun = true;
     this.typed?.push({ at, node, text });
     this.typedCharacters += text.length;
     if (this.typedCharacters > LIMITS.fileBytes || (this.typed?.length ?? 0) > LIMITS.inputs) this.typed = undefined;

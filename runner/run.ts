@@ -40,6 +40,8 @@ export interface RunOptions extends ServingOptions, DebugOptions, VcdOptions {
   linger?: boolean;
   log?: Logger;
   onListening?(url: string): void;
+  /** Called once all is set up, before anything has run. */
+  onStart?(run: { fabric: Fabric; control: LiveControl }): void;
   /** Called at each checkpoint. */
   onProgress?(progress: RunProgress): void;
   /** Called at a checkpoint with what a node has printed since the last. */
@@ -130,6 +132,7 @@ export async function runScenario(scenario: Scenario, options: RunOptions = {}):
     if (serving) options.onListening?.(serving.url);
     if (nodes === 'processes')
       children = new NodeChildren(scenario.plan.nodes, serving!.url, serving!.token, onChildExit);
+    options.onStart?.({ fabric, control });
     if (signal?.aborted) stop();
 
     const report = await simulation.run();

@@ -11,7 +11,8 @@ packages=(
   tshark                                             # captures, and their dissector
   device-tree-compiler                               # generated device trees
   gtkwave                                            # a second reader and writer of VCD
-  chromium                                           # the live page
+  chromium                                           # the live page, and reports
+  python3                                            # second readers of XML and CSV
 )
 mapfile -t -O ${#packages[@]} packages <"$(dirname "$0")/../firmware/linux/packages" # for `npm run linux`
 [ "${1:-}" != --bench ] || packages+=(g++ libns3-dev libgsl-dev qemu-system-ppc time)

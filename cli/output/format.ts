@@ -1,30 +1,17 @@
 // Numbers and tables for people.
+import type { Column } from '../../runner/reports/figures.js';
+
+export { bitRate, counted, duration } from '../../runner/reports/figures.js';
+export type { Column };
 
 /** Text from a board or a file must not be able to drive the terminal. */
 export function printable(text: string): string {
   return text.replace(/[^\P{Cc}\n\t]/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`);
 }
 
-export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
-
 /** A path as it must be typed in a command. */
 export const shellWord = (text: string): string =>
   /^[\w./:@+-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
-
-function scaled(value: number, units: [name: string, size: number][]): string {
-  const [name, size] = units.find(([, size]) => value >= size) ?? units.at(-1)!;
-  return `${Number((value / size).toPrecision(4))} ${name}`;
-}
-
-export function duration(seconds: number): string {
-  // prettier-ignore
-  return seconds === 0 ? '0 s' : scaled(seconds, [['s', 1], ['ms', 1e-3], ['µs', 1e-6], ['ns', 1e-9]]);
-}
-
-export function bitRate(bitsPerSecond: number): string {
-  // prettier-ignore
-  return scaled(bitsPerSecond, [['Gbit/s', 1e9], ['Mbit/s', 1e6], ['kbit/s', 1e3], ['bit/s', 1]]);
-}
 
 export function speed(simulatedSeconds: number, wallSeconds: number): string {
   const ratio = simulatedSeconds / wallSeconds;
@@ -33,8 +20,6 @@ export function speed(simulatedSeconds: number, wallSeconds: number): string {
     ? `${Number(ratio.toPrecision(2))}× real time`
     : `1/${Number((1 / ratio).toPrecision(2))} of real time`;
 }
-
-export type Column<Row> = [heading: string, cell: (row: Row) => string | number];
 
 /** The first column holds the rows' names. Empty if there are no rows. */
 export function table<Row>(title: string, rows: Record<string, Row>, columns: Column<Row>[]): string {

@@ -36,6 +36,11 @@ export class OutputFile {
     renameSync(draft, this.path);
   }
 
+  /** False for a pipe or a device, where a second write would follow the first. */
+  get isExistingFile(): boolean {
+    return !this.path.startsWith('/dev/std') && (statSync(this.path, { throwIfNoEntry: false })?.isFile() ?? false);
+  }
+
   /** A device, a link or a file in a read-only folder is written in place. */
   private canBeReplaced(): boolean {
     try {

@@ -1,56 +1,17 @@
 // The end of a run, for people.
 import type { Report } from '../../runner/report.js';
-import { bitRate, duration, printSections, table } from './format.js';
+import { FLOW_COLUMNS, linkColumns, showActual, STEP_COLUMNS } from '../../runner/reports/figures.js';
+import { duration, printSections, table } from './format.js';
 
-const LONGEST_ACTUAL = 60;
 const WIDEST_TEXT = 80;
-const COLLISIONS: [string, (link: Report['links'][string]) => number] = ['collisions', (link) => link.collisions];
 
-export function flowTable(flows: Report['flows']): string {
-  return table('flow', flows, [
-    ['sent', (flow) => flow.sent],
-    ['delivered', (flow) => flow.delivered],
-    ['lost', (flow) => flow.lost],
-    ['corrupted', (flow) => flow.corrupted],
-    ['pending', (flow) => flow.pending],
-    ['goodput', (flow) => bitRate(flow.payloadBitsPerSecond)],
-    ['p99 latency', (flow) => duration(flow.latencySeconds.p99)],
-  ]);
-}
-
-export function linkTable(links: Report['links']): string {
-  const hasCollisions = Object.values(links).some((link) => link.collisions > 0);
-  return table('link', links, [
-    ['state', (link) => link.state],
-    ['packets', (link) => link.packets],
-    ['bit errors', (link) => link.bitErrors],
-    ['CRC errors', (link) => link.crcErrors],
-    ['retries', (link) => link.retries],
-    ['retransmissions', (link) => link.retransmissions],
-    ['dropped', (link) => link.dropped],
-    ...(hasCollisions ? [COLLISIONS] : []),
-  ]);
-}
-
-function stepTable(steps: Report['steps']): string {
-  return table('step', steps, [
-    ['outcome', (step) => step.outcome],
-    ['value', (step) => step.hex ?? '-'],
-    ['time', (step) => (step.timeSeconds === null ? '-' : duration(step.timeSeconds))],
-  ]);
-}
+export const flowTable = (flows: Report['flows']): string => table('flow', flows, FLOW_COLUMNS);
+export const linkTable = (links: Report['links']): string => table('link', links, linkColumns(links));
 
 export function drawnLines({ drawn = {} }: Pick<Report, 'drawn'>): string {
   return Object.entries(drawn)
     .map(([path, value]) => `drawn  ${path} = ${value}`)
     .join('\n');
-}
-
-/** Of a long text, such as a console, the end says most. */
-function showActual(actual: unknown): string {
-  if (typeof actual === 'number') return String(Number.isInteger(actual) ? actual : Number(actual.toPrecision(6)));
-  if (typeof actual !== 'string' || actual.length <= LONGEST_ACTUAL) return JSON.stringify(actual);
-  return `…${JSON.stringify(actual.trimEnd().split('\n').at(-1)!.slice(-LONGEST_ACTUAL))}`;
 }
 
 function expectationLines({ expectations }: Pick<Report, 'expectations'>): string {
@@ -87,7 +48,7 @@ export function printSummary(report: Report, wasDebugged = false): void {
     drawnLines(report),
     flowTable(report.flows),
     linkTable(report.links),
-    stepTable(report.steps),
+    table('step', report.steps, STEP_COLUMNS),
     warnings.join('\n'),
     expectationLines(report),
     verdict(report, wasDebugged),

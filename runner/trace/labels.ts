@@ -12,6 +12,7 @@ import { charactersIn } from '../../proto/rapidio/port/character-reader.js';
 import { bitsOfBytes, SYMBOL_FORMS } from '../../proto/rapidio/symbol-forms.js';
 import { readUint16 } from '../../sim/bytes.js';
 import { InputError } from '../../sim/errors.js';
+import { MICROSECOND, type Ticks } from '../../sim/time.js';
 import type { CapturedRecord } from './reader.js';
 
 export interface Label {
@@ -21,6 +22,12 @@ export interface Label {
   /** Whether it travels to the other end, as opposed to being lost or a remark on the line. */
   arrives: boolean;
 }
+
+export const lineOf = ({ text, marks }: Label): string =>
+  [text, ...marks.map((mark) => `[${mark}]`)].join(' ').trimStart();
+
+export const microseconds = (time: Ticks): string =>
+  `${Math.floor(time / MICROSECOND)}.${String(time % MICROSECOND).padStart(4, '0')}`;
 
 const WRONG_CRC = ', wrong CRC';
 const BYTES_SHOWN = 8;
@@ -44,14 +51,28 @@ const BODY_TEXT: Partial<Record<number, (body: Buffer, format: LinkFormat) => st
   [RecordKind.bitError]: () => '',
 };
 
-function rapidIoLabel({ data, comments }: CapturedRecord): Label {
+export interface RapidIoRecord {
+  kind: number;
+  flags: number;
+  format: LinkFormat;
+  body: Buffer;
+}
+
+/** Undefined if its header is damaged. */
+export function readRapidIoRecord(data: Buffer): RapidIoRecord | undefined {
   const [version, kind, , , symbolBytes, addressSize] = data;
   const form = Object.values(SYMBOL_FORMS).find(({ bytes }) => bytes === symbolBytes);
   const addressBits = ADDRESS_SIZES.find((size) => size === addressSize);
   if (version > RECORD_VERSION) throw new InputError(`its records have version ${version}, which needs a later riolab`);
-  if (!form || !addressBits) return { text: 'damaged record', marks: comments, arrives: false };
-  const flags = readUint16(data, 2);
-  const text = BODY_TEXT[kind]?.(data.subarray(RECORD_HEADER_BYTES), { form, addressBits }) ?? `record of kind ${kind}`;
+  if (!form || !addressBits) return undefined;
+  return { kind, flags: readUint16(data, 2), format: { form, addressBits }, body: data.subarray(RECORD_HEADER_BYTES) };
+}
+
+function rapidIoLabel({ data, comments }: CapturedRecord): Label {
+  const record = readRapidIoRecord(data);
+  if (!record) return { text: 'damaged record', marks: comments, arrives: false };
+  const { kind, flags, format, body } = record;
+  const text = BODY_TEXT[kind]?.(body, format) ?? `record of kind ${kind}`;
   return {
     text: flags & FLAG.received ? `received as ${text}` : text,
     marks: [...(['retransmission', 'cancelled'] as const).filter((name) => flags & FLAG[name]), ...comments],

@@ -1,10 +1,9 @@
 // A capture as a ladder: what a link's first end sends stands on the left, and what its second end sends on the right.
 import { InputError } from '../../sim/errors.js';
 import { packagePath } from '../../sim/package-path.js';
-import { MICROSECOND, type Ticks } from '../../sim/time.js';
 import { parseTime } from '../scenario/quantities.js';
 import { unknown } from '../../sim/spelling.js';
-import { labelOf } from './labels.js';
+import { labelOf, lineOf, microseconds } from './labels.js';
 import { type CapturedRecord, CaptureReader, type Interface } from './reader.js';
 
 export interface TraceOptions {
@@ -19,9 +18,6 @@ export const DISSECTOR_PATH = packagePath('wireshark/riolab.lua');
 
 const TIME_WIDTH = 12;
 const COLUMN_WIDTH = 72;
-
-const microseconds = (time: Ticks): string =>
-  `${Math.floor(time / MICROSECOND)}.${String(time % MICROSECOND).padStart(4, '0')}`;
 
 class Ladder {
   /** The direction from the first end of each link that is shown. */
@@ -50,8 +46,8 @@ class Ladder {
     const { link, from } = record.interface;
     const first = this.leftEnds.get(link);
     if (!first) return undefined;
-    const { text, marks, arrives } = labelOf(record);
-    const cell = [text, ...marks.map((mark) => `[${mark}]`)].join(' ').trimStart();
+    const label = labelOf(record);
+    const [cell, arrives] = [lineOf(label), label.arrives];
     const time = microseconds(record.time);
     if (first.from === from) return this.row(time, link, cell, arrives ? '-->' : '--x', '');
     return this.row(time, link, '', arrives ? '<--' : 'x--', cell);

@@ -1,0 +1,84 @@
+// What `riolab diff` prints.
+import { NANOSECOND } from '../../sim/time.js';
+import { counted } from '../reports/figures.js';
+import type { Comparison, Parting } from './compare.js';
+import { differingFields } from './fields.js';
+import { labelOf, lineOf, microseconds } from './labels.js';
+import type { CapturedRecord } from './reader.js';
+
+const LETTERS = ['A', 'B'];
+const MOST_NAMED = 12;
+
+function aligned(rows: string[][]): string[] {
+  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
+  return rows
+    .map((row) => row.map((cell, column) => cell.padEnd(widths[column])).join('  '))
+    .map((line) => line.trimEnd());
+}
+
+function eventRow(capture: string, record: CapturedRecord): string[] {
+  const { from, to } = record.interface;
+  return [capture, microseconds(record.time), `${from} -> ${to}`, lineOf(labelOf(record))];
+}
+
+function fieldTable([a, b]: Parting['events'], roundedTimes: boolean): string[] {
+  if (!a || !b) return [];
+  const timesDiffer = Math.abs(a.time - b.time) >= (roundedTimes ? NANOSECOND : 1);
+  const time = timesDiffer ? [['time (us)', microseconds(a.time), microseconds(b.time)]] : [];
+  return ['', ...aligned([['field', ...LETTERS], ...time, ...differingFields([a, b])])];
+}
+
+function context({ events, before, after }: Parting): string[] {
+  const own = after.flatMap((records, capture) => {
+    const event = events[capture];
+    const shown = !event || records.includes(event) ? records : [...records, event];
+    return shown.map((record) => eventRow(`${LETTERS[capture]}${record === event ? ' >' : ''}`, record));
+  });
+  return aligned([
+    ['in', 'time (us)', 'direction', 'event'],
+    ...before.map((record) => eventRow('both', record)),
+    ...own,
+  ]);
+}
+
+function explainParting(parting: Parting, { equalEvents, roundedTimes }: Comparison): string[] {
+  const { first, ended } = parting;
+  const { link, from, to } = first.interface;
+  const absence = !ended
+    ? 'nothing more in this direction'
+    : `ends ${ended.at === undefined ? 'without any event' : `early, with its last event at ${microseconds(ended.at)} us`}`;
+  return [
+    `The captures part at ${microseconds(first.time)} us on link ${link}, ${from} -> ${to}, after ${counted(equalEvents, 'event')} in common.`,
+    '',
+    ...parting.events.map((event, capture) => `${LETTERS[capture]}: ${event ? lineOf(labelOf(event)) : absence}`),
+    ...fieldTable(parting.events, roundedTimes),
+    '',
+    ...context(parting),
+  ];
+}
+
+function unsharedLines({ unshared }: Comparison): string[] {
+  return unshared.flatMap((directions, capture) => {
+    const names = directions.slice(0, MOST_NAMED).map(({ link, from, to }) => `link ${link}, ${from} -> ${to}`);
+    if (directions.length > MOST_NAMED) names.push(`${directions.length - MOST_NAMED} more directions`);
+    return names.map((name) => `Only in ${LETTERS[capture]}: ${name}`);
+  });
+}
+
+export function explainComparison(comparison: Comparison): string[] {
+  const { paths, areSame, equalEvents, roundedTimes, parting } = comparison;
+  const notes = roundedTimes
+    ? ["Times are compared to the nanosecond: one file has no finer ones, as after Wireshark's tools."]
+    : [];
+  if (areSame) return [`The captures are the same: ${counted(equalEvents, 'event')}.`, ...notes];
+  return [
+    ...paths.map((path, capture) => `${LETTERS[capture]} is ${path}`),
+    ...unsharedLines(comparison),
+    ...notes,
+    ...(parting
+      ? explainParting(parting, comparison)
+      : [
+          `The captures differ in their links. Those that both have carry ${counted(equalEvents, 'event')}, and agree.`,
+        ]),
+  ];
+}
