@@ -110,6 +110,8 @@ export async function runFile(file: string, flags: RunFlags, nodes: RunOptions['
     ...{ nodes, engine, listen, realtime, linger, randomHorizons, signal, log },
     ...{ vcd, vcdFrom, vcdTo, vcdOdt },
     ...debugOptions(flags, scenario, (line) => display.say(line)),
+    onExternalListening: (end, address, isAwaited) =>
+      display.say(`${end} listens on ${address}${isAwaited ? ', and the run waits for its partner' : ''}`),
     token: tokenFromEnvironment(),
     capture: captureFile?.path,
     allowHosts: flags.allowHost,
@@ -119,7 +121,7 @@ export async function runFile(file: string, flags: RunFlags, nodes: RunOptions['
     onConsole: flags.quiet ? undefined : (node, text) => display.onConsole(node, text),
     onEnd: async (report, recording) => {
       display.finish();
-      printSummary(report, flags.gdb !== undefined);
+      printSummary(report, flags.gdb !== undefined, scenario.externals.length > 0);
       process.exitCode = report.passed ? EXIT.passed : EXIT.expectationFailed;
       documents?.finish(report);
       reportFile?.write(`${JSON.stringify(report, null, 2)}\n`);

@@ -183,6 +183,8 @@ export interface FabricPlan {
   addressBits?: AddressBits;
   /** Names, in the scenario's order. */
   nodes: string[];
+  /** Those of them that stand for outside partners. They live in the fabric's process. */
+  externalNodes?: string[];
   /** By node, what a `memory` fault can hit. */
   memories: Map<string, { bytes: number; hasCacheErrors: boolean; modelsCaches?: boolean; isMpc7450?: boolean }>;
   switches: SwitchPlan[];

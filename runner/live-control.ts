@@ -105,7 +105,7 @@ export class LiveControl implements RunControl {
       const changes = { duration: writeTime(now), faults, ...(input.length > 0 && { input }) };
       const comment = reproducible
         ? `A recorded run. It replays to the digest ${fabric.digest()}`
-        : 'A recorded run. It lost a node or GDB changed a board, which cannot be replayed, so the digest will differ.';
+        : 'A recorded run. A node was external or lost, or GDB changed a board, so the digest will differ.';
       const text = writeScenario(this.scenario, { changes, firmwarePath, comment });
       if (Buffer.byteLength(text) > LIMITS.fileBytes) throw new HttpError(409, TOO_LONG);
       return text;

@@ -7,6 +7,7 @@ import { InputError } from '../sim/errors.js';
 import { toSeconds } from '../sim/time.js';
 import { Debugging, type DebugOptions } from './debugging.js';
 import { type EngineName, interprets } from './engines.js';
+import { type PartnerOptions, Partners } from './external/partners.js';
 import { LiveControl } from './live-control.js';
 import { type Logger, SILENT } from './log.js';
 import { VcdFile, type VcdOptions, withBusRecording } from './mpx/vcd-file.js';
@@ -21,7 +22,7 @@ import { CaptureFile } from './trace/capture-file.js';
 export const DEFAULT_GRACE_SECONDS = 5;
 const GRACE_SECONDS = { least: 0.1, most: 86_400 };
 
-export interface RunOptions extends ServingOptions, DebugOptions, VcdOptions {
+export interface RunOptions extends ServingOptions, DebugOptions, PartnerOptions, VcdOptions {
   /** Where the nodes run: in this process (the default), in children of it, or wherever someone starts them. */
   nodes?: 'here' | 'processes' | 'remote';
   /** How long a node in another process may be dead or silent. */
@@ -85,6 +86,8 @@ export async function runScenario(scenario: Scenario, options: RunOptions = {}):
   // The network's libraries take longer to load than a short run takes, so they are loaded only if needed.
   const network = nodes === 'here' && options.listen === undefined ? undefined : await import('./serving.js');
   const gateway = nodes === 'here' ? undefined : new network!.Gateway(fabric, graceSeconds, log, onNodeChange);
+  const partners =
+    scenario.externals.length > 0 ? new Partners(scenario.externals, fabric, log, () => simulation.wake()) : undefined;
   let capture: CaptureFile | undefined;
   const vcdFiles: VcdFile[] = [];
   const watch = checkpointWatcher(options);
@@ -92,6 +95,7 @@ export async function runScenario(scenario: Scenario, options: RunOptions = {}):
     ...options,
     log,
     debugging,
+    partners,
     onDebugStop: watch,
     onCheckpoint: (view) => {
       capture?.flush();
@@ -126,6 +130,7 @@ export async function runScenario(scenario: Scenario, options: RunOptions = {}):
   try {
     serving = await network?.serve(simulation, control, gateway, options, log);
     await debugging?.listen();
+    await partners?.listen(options);
     if (options.capture !== undefined) capture = new CaptureFile(options.capture, fabric);
     for (const [node, path] of Object.entries(options.vcd ?? {}))
       vcdFiles.push(new VcdFile(path, fabric.nodes.get(node)!, options.vcdOdt, log));
@@ -133,11 +138,13 @@ export async function runScenario(scenario: Scenario, options: RunOptions = {}):
     if (nodes === 'processes')
       children = new NodeChildren(scenario.plan.nodes, serving!.url, serving!.token, onChildExit);
     options.onStart?.({ fabric, control });
+      children = new NodeChildren([...gateway!.nodes.keys()], serving!.url, serving!.token, onChildExit);
     if (signal?.aborted) stop();
 
     const report = await simulation.run();
     if (breakage) throw breakage;
     debugging?.close();
+    partners?.close();
     for (const file of vcdFiles) file.close();
     await options.onEnd?.(report, (firmwarePath) => control.recording(firmwarePath));
     if (report.stoppedBy !== 'signal') farewell = { reason: GoodbyeReason.finished, text: 'the run is over' };
@@ -152,6 +159,7 @@ export async function runScenario(scenario: Scenario, options: RunOptions = {}):
     capture?.close();
     for (const file of vcdFiles) file.close();
     debugging?.close();
+    partners?.close();
     await gateway?.close(farewell);
     serving?.close();
     await children?.stop();

@@ -12,6 +12,7 @@ import { asError } from '../sim/errors.js';
 import { Random } from '../sim/random.js';
 import { END_OF_TIME, NEVER, type Ticks, toSeconds } from '../sim/time.js';
 import type { Debugging } from './debugging.js';
+import type { Partners } from './external/partners.js';
 import { Pacer } from './pacer.js';
 import { measure, type Report, REPORT_FORMAT, type StopReason } from './report.js';
 import { evaluate } from './scenario/expectation.js';
@@ -20,7 +21,7 @@ import type { Scenario } from './scenario/scenario.js';
 /** How long the simulation may keep the event loop from serving requests and signals. */
 const LONGEST_TURN_MS = 10;
 /** A paced run sleeps at least so long, and does the work in batches; and at most so long, to keep its clock fresh. */
-const NAP_MS = { least: 10, most: 50 };
+const NAP_MS = { least: 10, leastWithPartners: 1, most: 50 };
 const REMINDER_MS = 10_000;
 const IN_THIS_PROCESS = { connection: 'connected', waitedFor: false, losses: 0 } as const;
 
@@ -32,6 +33,7 @@ export interface SimulationOptions {
   debugging?: Debugging;
   /** For a caller that builds the nodes of this process itself. */
   hostOf?(node: string): NodeHost;
+  partners?: Partners;
   onCheckpoint?(view: RunView): void;
   /** A board has stopped for GDB, between two checkpoints. */
   onDebugStop?(view: RunView): void;
@@ -60,7 +62,7 @@ export class Simulation implements RunView {
     const { randomHorizons, realtime } = options;
     const cutter = randomHorizons === undefined ? undefined : new Random(randomHorizons, 'horizons');
     this.coordinator = new Coordinator(fabric, (node) => this.connectionTo(node), cutter);
-    if (realtime || scenario.duration === NEVER) this.pacer = new Pacer();
+    if (realtime || options.partners || scenario.duration === NEVER) this.pacer = new Pacer();
   }
 
   get name(): string {
@@ -85,6 +87,7 @@ export class Simulation implements RunView {
   }
 
   get reproducible(): boolean {
+    if (this.options.partners) return false;
     return [...this.remotes.values()].every((remote) => remote.losses === 0) && !this.options.debugging?.changedBoard;
   }
 
@@ -99,6 +102,11 @@ export class Simulation implements RunView {
   presenceOf(node: string): NodePresence {
     const remote = this.remotes.get(node);
     const stoppedInGdb = this.options.debugging?.isStopped(node) ?? false;
+    const { partners } = this.options;
+    if (partners?.hosts.has(node)) {
+      const waitedFor = (this.state === 'waiting' ? partners.awaited : partners.holdingTime).includes(node);
+      return { connection: partners.isConnected(node) ? 'connected' : 'awaited', waitedFor, losses: 0, stoppedInGdb };
+    }
     if (!remote) return { ...IN_THIS_PROCESS, stoppedInGdb };
     const waitedFor = remote.isWaitedFor && !this.stoppedBy;
     return { connection: remote.state, waitedFor, losses: remote.losses, stoppedInGdb };
@@ -170,7 +178,10 @@ export class Simulation implements RunView {
   private connectionTo(node: NodeProxy): NodeConnection {
     const { debugging } = this.options;
     const connection =
-      this.remotes.get(node.config.name) ?? this.options.hostOf?.(node.config.name) ?? new NodeHost(node.config);
+      this.remotes.get(node.config.name) ??
+      this.options.partners?.hosts.get(node.config.name) ??
+      this.options.hostOf?.(node.config.name) ??
+      new NodeHost(node.config);
     if (!debugging) return connection;
     return debugging.intercept(node, connection, {
       visit: () => this.coordinator.visit(node),
@@ -205,6 +216,7 @@ export class Simulation implements RunView {
     while (!this.stopAsked) {
       this.runActions();
       const missing = [...this.remotes].filter(([, remote]) => remote.state === 'awaited').map(([name]) => name);
+      missing.push(...new Set(this.options.partners?.awaited));
       if (missing.length === 0) return this.enter('running');
       if (this.isTimeToSay('waiting')) this.options.log.info({ nodes: missing }, `waiting for ${missing.join(', ')}`);
       await this.nap(REMINDER_MS);
@@ -213,15 +225,19 @@ export class Simulation implements RunView {
 
   private async advance(): Promise<void> {
     const { pacer, coordinator } = this;
+    const { partners } = this.options;
+    partners?.exchange(this.now);
     if (this.paused) {
       await this.nap(REMINDER_MS);
       return pacer?.anchor(this.now);
     }
-    const checkpoint = Math.min(coordinator.nextCheckpoint, this.duration, END_OF_TIME);
+    if (partners?.holdingTime.length) return this.nap(REMINDER_MS);
+    const checkpoint = Math.min(coordinator.nextCheckpoint, partners?.nextTick ?? NEVER, this.duration, END_OF_TIME);
     if (!pacer) return coordinator.runTo(checkpoint);
 
+    const leastNap = partners ? NAP_MS.leastWithPartners : NAP_MS.least;
     if (pacer.allowed < checkpoint)
-      await this.nap(Math.min(Math.max(pacer.msUntil(checkpoint), NAP_MS.least), NAP_MS.most));
+      await this.nap(Math.min(Math.max(pacer.msUntil(checkpoint), leastNap), NAP_MS.most));
     const reachable = Math.min(checkpoint, pacer.allowed);
     if (this.stopAsked || reachable <= this.now) return;
     await coordinator.runTo(reachable);

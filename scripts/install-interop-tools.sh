@@ -5,6 +5,7 @@ set -euo pipefail
 packages=(
   make gcc-powerpc-linux-gnu libc6-dev-powerpc-cross # the firmware, and programs for the core
   qemu-user                                          # a second opinion on those programs
+  qemu-system-ppc python3                            # partners at an external node
   gdb-multiarch                                      # a real debugger
   prometheus                                         # a real scraper, and promtool
   buildah iproute2 docker-compose                    # the image, a cluster from it, and its compose file
@@ -15,7 +16,7 @@ packages=(
   python3                                            # second readers of XML and CSV
 )
 mapfile -t -O ${#packages[@]} packages <"$(dirname "$0")/../firmware/linux/packages" # for `npm run linux`
-[ "${1:-}" != --bench ] || packages+=(g++ libns3-dev libgsl-dev qemu-system-ppc time)
+[ "${1:-}" != --bench ] || packages+=(g++ libns3-dev libgsl-dev time)
 
 missing=()
 for package in "${packages[@]}"; do

@@ -50,10 +50,9 @@ export function alternatives(words: readonly (string | number)[]): string {
   return words.length < 2 ? words.join('') : `${words.slice(0, -1).join(', ')} or ${words.at(-1)}`;
 }
 
-/** Says that `word` is no known `noun`, and what to write instead. `planned` are those that are not built yet. */
-export function unknown(noun: string, word: string, known: readonly string[], planned: readonly string[] = []): string {
+/** Says that `word` is no known `noun`, and what to write instead. */
+export function unknown(noun: string, word: string, known: readonly string[]): string {
   const choices = known.length > 0 ? `use ${alternatives(known)}` : 'there are none';
-  if (planned.includes(word)) return `${noun} ${show(word)} is not built yet; ${choices}`;
   const guess = nearest(word, known);
   return `unknown ${noun} ${show(word)}; ${guess === undefined ? choices : `did you mean "${guess}"?`}`;
 }

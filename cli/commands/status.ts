@@ -9,7 +9,8 @@ function printStatus(status: Status): void {
     stateLine(status),
     status.lagSeconds > 0 && `it has fallen ${duration(status.lagSeconds)} behind the clock`,
     ...Object.entries(status.nodes).map(([name, node]) => node.stoppedInGdb && `${name} is stopped for GDB`),
-    !status.reproducible && 'it lost a node or GDB changed a board, so it is not reproducible',
+    !status.reproducible &&
+      'it has an external node, lost a node or had a board changed by GDB, so it is not reproducible',
   ];
   const active = status.faults.filter(({ active }) => active);
   printSections([

@@ -30,17 +30,16 @@ export function failedLines({ expectations }: Report): string {
 
 function verdict(
   { name, seed, passed, simulatedSeconds, wallSeconds, stoppedBy, reproducible, digest }: Report,
-  wasDebugged: boolean,
+  whyNotReproducible: string,
 ): string {
   const how = stoppedBy === 'duration' ? '' : `, stopped by ${stoppedBy}`;
   const times = `${duration(simulatedSeconds)} simulated in ${wallSeconds.toFixed(2)} s${how}`;
-  const caveat = reproducible
-    ? ''
-    : ` (not reproducible: ${wasDebugged ? 'GDB changed a board, or ' : ''}a node was lost)`;
+  const caveat = reproducible ? '' : ` (not reproducible: ${whyNotReproducible})`;
   return `${passed ? 'PASSED' : 'FAILED'} ${name}, seed ${seed}: ${times}\ndigest ${digest}${caveat}`;
 }
 
-export function printSummary(report: Report, wasDebugged = false): void {
+export function printSummary(report: Report, wasDebugged = false, hasExternals = false): void {
+  const mishap = `${wasDebugged ? 'GDB changed a board, or ' : ''}a node was lost`;
   const warnings = Object.entries(report.nodes).flatMap(([name, node]) =>
     node.warnings.map((text) => `warning: ${name}: ${text}`),
   );
@@ -51,6 +50,6 @@ export function printSummary(report: Report, wasDebugged = false): void {
     table('step', report.steps, STEP_COLUMNS),
     warnings.join('\n'),
     expectationLines(report),
-    verdict(report, wasDebugged),
+    verdict(report, hasExternals ? 'it has an external node' : mishap),
   ]);
 }

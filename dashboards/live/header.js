@@ -23,7 +23,7 @@ function noticeFor({ waitingFor, paused, reproducible, nodes }) {
     waitingFor.length > 0 && `Waiting for ${waitingFor.join(', ')} to connect.`,
     paused && 'Paused: faults and typing take effect when the run resumes.',
     ...Object.entries(nodes).map(([name, node]) => node.stoppedInGdb && `${name} is stopped for GDB.`),
-    !reproducible && 'A node was lost or GDB changed a board, so this run cannot be replayed.',
+    !reproducible && 'A node is external or was lost, or GDB changed a board, so this run cannot be replayed.',
   ];
   return notices.filter(Boolean).join(' ');
 }

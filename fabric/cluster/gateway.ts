@@ -30,8 +30,9 @@ export class Gateway {
 
   constructor(fabric: Fabric, graceSeconds: number, log: Logger, onChange: () => void) {
     const shared = { ledgers: fabric.ledgers, graceSeconds, onChange };
+    const boards = [...fabric.nodes].filter(([node]) => !fabric.plan.externalNodes?.includes(node));
     this.nodes = new Map(
-      [...fabric.nodes].map(([node, proxy]) => [node, new RemoteNode(proxy, { ...shared, log: log.child({ node }) })]),
+      boards.map(([node, proxy]) => [node, new RemoteNode(proxy, { ...shared, log: log.child({ node }) })]),
     );
     this.context = { nodes: this.nodes, graceSeconds, log: new RationedLog(log) };
     this.heart = setInterval(() => this.beat(), (graceSeconds * 1000) / BEATS_PER_GRACE);

@@ -43,6 +43,9 @@ export class RapidIoChannel extends Channel {
   /** How many good statuses the receiver may be waiting for. */
   private statusesOwed = 0;
   private receiverTrains = false;
+  /** An outside partner initialises the link itself: its periodic statuses are implied only after so many more. */
+  private ownStatusesDue = 0;
+  private readonly senderIsExternal: boolean;
   /** The receiver may have been left inside a packet, and must see the idle that follows. */
   private idleOwed = false;
 
@@ -55,6 +58,7 @@ export class RapidIoChannel extends Channel {
     coder: LineCoder,
   ) {
     super(clock, trainedSignal(settings.lanes), receiver);
+    this.senderIsExternal = settings.isExternal ?? false;
     this.watcher = new LineWatcher(settings);
     this.form = this.watcher.form;
     this.columns = new Columns(settings, delay);
@@ -95,6 +99,7 @@ export class RapidIoChannel extends Channel {
 
   protected override onSenderSignal(): void {
     this.watcher.onSignalChange();
+    if (this.senderIsExternal) this.ownStatusesDue = STATUSES_THAT_TRAIN;
     this.packet.begin(NO_BYTES, 0, 'whole');
     this.onReceiverSignal();
     this.reverse.onReceiverSignal();
@@ -108,7 +113,7 @@ export class RapidIoChannel extends Channel {
     this.legible = present !== 0 && (present & needed) === needed && !widthsDiffer;
     this.lanes.restripe(width, lane, this.legible ? present : 0);
     this.columns.stripeOver(this.lanes.striped.length);
-    this.fillers.sendsStatus = width > 0;
+    this.fillers.sendsStatus = width > 0 && this.ownStatusesDue === 0;
     this.receiverTrains = true;
     this.statusesOwed = STATUSES_THAT_TRAIN;
     this.plan();
@@ -134,10 +139,16 @@ export class RapidIoChannel extends Channel {
     else this.passFillers(column);
     this.tap?.onSent?.(event);
     this.watcher.see(event);
+    if (this.ownStatusesDue > 0) this.countOwnStatus(event.value);
     if (this.legible) this.passSymbol(event, column);
     else if (event.kind === LineEventKind.packetDelimiter) packet.begin(event.data, event.ackId, 'whole');
     fillers.lastSymbolAt = time;
     this.plan();
+  }
+
+  private countOwnStatus(bits: number): void {
+    const isStatus = this.form.crcOk(bits) && stype0Of(this.form.decode(bits)) === Stype0.status;
+    if (isStatus && --this.ownStatusesDue === 0) this.fillers.sendsStatus = true;
   }
 
   /** Passes the symbol that begins at `column`, and the stretch of any packet before it. */
@@ -263,7 +274,7 @@ export class RapidIoChannel extends Channel {
 
   private get statusMatters(): boolean {
     if (!this.fillers.sendsStatus) return false;
-    if (this.statusesOwed > 0 && this.reverse.fillers.sendsStatus) return true;
+    if (this.statusesOwed > 0 && widthOf(this.reverse.sentSignal) > 0) return true;
     return this.tampers.some((tamper) => tamper.fault.match === 'status' && !tamper.spent);
   }
 

@@ -41,4 +41,5 @@ export const BOARD_CATALOG: Record<string, BoardFacts> = {
   mpc105: { ports: COMMON_PORTS, defaultMhz: 100, ...MPC105_ROM },
   mpc505: { ports: COMMON_PORTS, defaultMhz: 25, resetVector: mpc505ResetVector, defaultResetWord: DEFAULT_RESET_WORD },
   traffic: { ports: PACKET_PORTS },
+  external: { ports: PACKET_PORTS },
 };

@@ -26,8 +26,10 @@ export interface RapidIoSettings {
   partnerBuffers: number;
   /** The count of invalid code groups at which a lane loses sync. */
   invalidLimit: number;
-  /** One end is a board that starts from a ROM, so nothing has trained the link before time 0. */
+  /** One end is external or starts from a ROM, so nothing has trained the link before time 0. */
   startsUntrained?: boolean;
+  /** This end is an outside partner's. Never sent to a node's process. */
+  isExternal?: boolean;
 }
 
 export const LANE_COUNTS = [1, 2, 4] as const;

@@ -6,6 +6,7 @@ import { packagePath } from '../../sim/package-path.js';
 import { NEVER } from '../../sim/time.js';
 import { DEFAULT_PORT } from '../addresses.js';
 import { imageNameOf } from '../assembler.js';
+import { refuseExternals } from '../scenario/externals.js';
 import type { Scenario } from '../scenario/scenario.js';
 import { writeScenario } from '../scenario/write.js';
 import { VERSION } from '../version.js';
@@ -105,6 +106,10 @@ export function serviceNames({ plan }: Scenario): Map<string, string> {
 
 /** The scenario and the user's firmware, under plain names in one folder. */
 export function scenarioFiles(scenario: Scenario): Files {
+  refuseExternals(
+    scenario,
+    'it listens on loopback, which no partner can reach in a container; use "riolab run" or "riolab fabric"',
+  );
   const files: Files = new Map();
   const names = new Map<string, string>();
   function firmwarePath(written: string, _node: string, image: Uint8Array): string {

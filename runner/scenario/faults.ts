@@ -48,7 +48,7 @@ const KINDS: Record<Fault['kind'], KindRow> = {
 const DEFAULT_MATCH = { rapidio: 'packet', ethernet: 'frame', serial: 'frame' };
 
 /** What a fault can name. */
-export type FaultTargets = Pick<FabricPlan, 'nodes' | 'memories' | 'switches' | 'links'>;
+export type FaultTargets = Pick<FabricPlan, 'nodes' | 'externalNodes' | 'memories' | 'switches' | 'links'>;
 
 function checkKeys(entry: FaultEntry, path: Path): void {
   const { on, takes } = KINDS[entry.kind];
@@ -92,8 +92,11 @@ function selection(
   return { match, count: count ?? (hitsOne ? 1 : Infinity), probability: probability ?? 1 };
 }
 
-function onNode(node: string, { nodes }: FaultTargets, path: Path): { node: string } {
+function onNode(node: string, { nodes, externalNodes }: FaultTargets, path: Path): { node: string } {
   if (!nodes.includes(node)) throw new Problem([...path, 'node'], unknown('node', node, nodes));
+  if (externalNodes?.includes(node)) {
+    throw new Problem([...path, 'node'], `node "${node}" is external, so a fault can act only on its links`);
+  }
   return { node };
 }
 

@@ -82,14 +82,10 @@ export function time(min: Ticks, max: Ticks = END_OF_TIME): Field<Ticks> {
   return numbersOrText(field, { const: 0 });
 }
 
-export function word<const T extends string>(
-  noun: string,
-  allowed: readonly T[],
-  planned: readonly string[] = [],
-): Field<T> {
+export function word<const T extends string>(noun: string, allowed: readonly T[]): Field<T> {
   const { error } = expected(alternatives(allowed));
   return z.enum(allowed, {
-    error: (issue) => (typeof issue.input === 'string' ? unknown(noun, issue.input, allowed, planned) : error(issue)),
+    error: (issue) => (typeof issue.input === 'string' ? unknown(noun, issue.input, allowed) : error(issue)),
   });
 }
 

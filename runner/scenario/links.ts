@@ -7,7 +7,7 @@ import { type SerialKind, serialSettings } from '../../proto/serial/port.js';
 import { deriveKey } from '../../sim/random.js';
 import { presetAt } from './endpoints.js';
 import { LIMITS } from './limits.js';
-import type { NamedNode } from './nodes.js';
+import { aBoard, type NamedNode } from './nodes.js';
 import { type Path, Problem, type Problems, refuseKeys } from './problems.js';
 import type { LinkEntry, SwitchEntry } from './schema.js';
 import { alternatives, show, unknown } from '../../sim/spelling.js';
@@ -65,7 +65,7 @@ function nodeEnd({ name, board }: NamedNode, port: string, path: Path): TypedEnd
   const { ports } = BOARD_CATALOG[board];
   if (Object.hasOwn(ports, port)) return { end: { name: `${name}.${port}`, node: name, port }, kind: ports[port] };
   if (Object.values(BOARD_CATALOG).some((other) => Object.hasOwn(other.ports, port))) {
-    throw new Problem(path, `a ${board} board has no serial ports; use ${alternatives(Object.keys(ports))}`);
+    throw new Problem(path, `${aBoard(board)} has no serial ports; use ${alternatives(Object.keys(ports))}`);
   }
   throw new Problem(path, unknown('port', port, Object.keys(ports)));
 }

@@ -6,6 +6,7 @@ import type { IdBits } from '../../proto/rapidio/settings.js';
 import { endsAt, type NodeConfig, type PortConfig } from '../../proto/wire/messages.js';
 import { NO_BYTES } from '../../sim/bytes.js';
 import { expandNodes } from './copies.js';
+import { checkExternalKeys } from './externals.js';
 import { type FirmwareFiles, IMAGE_KEYS } from './firmware.js';
 import { addImages, checkImageKeys } from './images.js';
 import { LIMITS, MIB } from './limits.js';
@@ -26,6 +27,8 @@ export interface NamedNode extends NodeEntry {
   index: number;
 }
 
+export const aBoard = (board: string): string => `${board === 'external' ? 'an' : 'a'} ${board} board`;
+
 export function largestId(idBits: IdBits): number {
   return 2 ** idBits - 1;
 }
@@ -38,7 +41,7 @@ export function checkIdFits(id: number, idBits: IdBits, path: Path): void {
 
 function checkProcessorKeys(node: NamedNode, path: Path): void {
   if (BOARD_CATALOG[node.board].defaultMhz === undefined) {
-    refuseKeys(node, PROCESSOR_KEYS, path, `a ${node.board} board, which has no processor`);
+    refuseKeys(node, PROCESSOR_KEYS, path, `${aBoard(node.board)}, which has no processor`);
   } else checkImageKeys(node, path);
   for (const [board, keys] of Object.entries(BOARD_KEYS)) {
     if (node.board !== board) refuseKeys(node, keys, path, `board ${node.board}, only to ${board}`);
@@ -62,6 +65,7 @@ export function checkNodes(entries: Map<string, NodeEntry>, idBits: IdBits, prob
     const path = ['nodes', node.key];
     problems.attempt(path, () => {
       checkProcessorKeys(node, path);
+      checkExternalKeys(node);
       if (node.id === undefined) return;
       checkIdFits(node.id, idBits, [...path, 'id']);
       const owner = nodes.find(({ id }) => id === node.id)!;
@@ -74,7 +78,7 @@ export function checkNodes(entries: Map<string, NodeEntry>, idBits: IdBits, prob
 export function checkInput(input: TypedInput, nodes: NamedNode[], path: Path): TypedInput {
   const { board } = lookUp('node', input.node, nodes, [...path, 'node']);
   if (BOARD_CATALOG[board].defaultMhz !== undefined) return input;
-  throw new Problem([...path, 'node'], `a ${board} board has no console`);
+  throw new Problem([...path, 'node'], `${aBoard(board)} has no console`);
 }
 
 export function memoriesOf(nodes: NamedNode[]): FabricPlan['memories'] {

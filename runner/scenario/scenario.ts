@@ -10,6 +10,7 @@ import { SourceDocument } from './document.js';
 import { type Drawn, Draws } from './draws.js';
 import { configureEndpoints } from './endpoints.js';
 import { type Expectation, parseExpectation } from './expectation.js';
+import { checkExternals, type ExternalEnd, isExternal } from './externals.js';
 import { resolveFault } from './faults.js';
 import { conform } from './fields.js';
 import { readUserText } from './files.js';
@@ -35,6 +36,8 @@ export interface Scenario {
   expectations: Expectation[];
   plan: FabricPlan;
   nodes: NodeConfig[];
+  /** The link ends at which outside partners connect. */
+  externals: ExternalEnd[];
   /** The file's data as written, with aliases expanded and no defaults. As YAML or JSON it loads again. */
   source: Record<string, unknown>;
   /** What the seed made of the faults' ranges and choices. Absent where they have none. */
@@ -75,19 +78,25 @@ function wire(entries: ScenarioEntries, nodes: NamedNode[], seed: number, proble
   return [wiring, links];
 }
 
-function planFabric(entries: ScenarioEntries, seed: number, problems: Problems): [FabricPlan, NamedNode[]] {
+function planFabric(
+  entries: ScenarioEntries,
+  seed: number,
+  problems: Problems,
+): [FabricPlan, NamedNode[], ExternalEnd[]] {
   const { idBits = DEFAULT_ID_BITS } = entries;
   const nodes = checkNodes(entries.nodes, idBits, problems);
   const [wiring, links] = wire(entries, nodes, seed, problems);
   untrainLinksToRoms(links, nodes);
+  const externals = checkExternals(nodes, links, wiring.links, problems);
+  const externalNodes = externals.length > 0 ? nodes.filter(isExternal).map(({ name }) => name) : undefined;
   const context = { nodes, idBits, networks: networksOf(links) };
   const flows = checkFlows(entries.flows, context, problems);
   const switches = checkSwitches(wiring.switches, { ...context, flows, links }, problems);
   problems.throwIfAny();
-  const targets = { nodes: nodes.map(({ name }) => name), memories: memoriesOf(nodes), switches, links };
+  const targets = { nodes: nodes.map(({ name }) => name), memories: memoriesOf(nodes), switches, links, externalNodes };
   const faults = problems.each('faults', entries.faults.entries(), (entry, path) => resolveFault(entry, targets, path));
   const input = problems.each('input', entries.input.entries(), (entry, path) => checkInput(entry, nodes, path));
-  return [{ seed, idBits, addressBits: entries.addressBits, ...targets, flows, faults, input }, nodes];
+  return [{ seed, idBits, addressBits: entries.addressBits, ...targets, flows, faults, input }, nodes, externals];
 }
 
 /** Throws an InputError with a line `FILE:LINE:COLUMN: cause` for each thing that is wrong. */
@@ -110,7 +119,7 @@ export function resolveScenario(
   const seed = givenSeed ?? ownSeed ?? DEFAULT_SEED;
   const draws = new Draws(source, seed, problems);
   const entries = conform(SCENARIO_SCHEMA, draws.data, problems);
-  const [plan, namedNodes] = planFabric(entries, seed, problems);
+  const [plan, namedNodes, externals] = planFabric(entries, seed, problems);
   draws.checkAlternatives(entries.faults, plan);
 
   const nodes = namedNodes.map((node) => configureNode(node, plan, firmware, problems));
@@ -130,6 +139,7 @@ export function resolveScenario(
     expectations,
     plan,
     nodes,
+    externals,
     source: source as Record<string, unknown>,
     ...(Object.keys(draws.drawn).length > 0 && { drawn: draws.drawn }),
     file,

@@ -15,6 +15,7 @@ import { FLOW_TYPES, MEMORY_PLACES } from '../../proto/wire/messages.js';
 import { InputError } from '../../sim/errors.js';
 import { END_OF_TIME, NEVER, type Ticks } from '../../sim/time.js';
 import { ENDPOINT_KEYS } from './endpoint-schema.js';
+import { EXTERNAL_KEYS } from './external-schema.js';
 import {
   flag,
   integer,
@@ -61,7 +62,7 @@ const scriptStep = mapping({
 }).refine(({ waitFor, send }) => waitFor + send !== '', 'give "waitFor", "send" or both');
 
 const node = mapping({
-  board: word('board', Object.keys(BOARD_CATALOG), ['external']),
+  board: word('board', Object.keys(BOARD_CATALOG)),
   id: integer(0).optional(),
   firmware: fileName('a file name or builtin:NAME').optional(),
   kernel: fileName('the name of a vmlinux or uImage file').optional(),
@@ -80,6 +81,7 @@ const node = mapping({
   semihosting: flag.optional(),
   count: integer(1, LIMITS.nodes).optional(),
   ...ENDPOINT_KEYS,
+  ...EXTERNAL_KEYS,
   cpu: nameAmong('processor', MPC105_CPUS).optional(),
   cores: numberAmong([1, 2]).optional(),
   revision: nameAmong('revision', MPC7450_REVISIONS, (revision) => revision.toFixed(1)).optional(),

@@ -6,6 +6,7 @@ import type { StepDevice } from '../../proto/steps.js';
 import type { NodeConfig, StepConfig } from '../../proto/wire/messages.js';
 import { hex } from '../../sim/registers.js';
 import { Scheduler } from '../../sim/scheduler.js';
+import { isExternal } from './externals.js';
 import { checkIdFits, largestId } from './nodes.js';
 import { lookUp, type Path, Problem, refuseKeys } from './problems.js';
 import { type Layout, layoutOf, NAMED_REGISTERS } from './register-names.js';
@@ -77,6 +78,12 @@ export class StepTargets {
     refuseKeys(entry, idleKeys, path, `register ${written}`);
     if (!block) return offset;
     if (!device) throw new Problem([...path, key], `where ${written} lies depends on the device; name one in "to"`);
+    if (isNode(device) && isExternal(device)) {
+      throw new Problem(
+        [...path, key],
+        `only the partner of "${device.name}" knows where ${written} lies; give its offset`,
+      );
+    }
 
     const layout = this.layoutOf(device);
     const { blocks, ports } = layout;

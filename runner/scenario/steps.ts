@@ -5,6 +5,7 @@ import { WHOLE_REGISTER } from '../../proto/steps.js';
 import type { NodeConfig, StepCopy } from '../../proto/wire/messages.js';
 import { hex } from '../../sim/registers.js';
 import type { Ticks } from '../../sim/time.js';
+import { isExternal } from './externals.js';
 import { lookUp, type Path, Problem, type Problems, refuseKeys } from './problems.js';
 import { alternatives, unknown } from '../../sim/spelling.js';
 import type { StepEntry } from './step-schema.js';
@@ -64,7 +65,9 @@ class StepChecker {
   private deviceOf(entry: StepEntry, path: Path): Device {
     const { nodes, switches } = this.targets;
     if (theOneOf(entry, ['node', 'switch'], path) === 'node') {
-      return lookUp('node', entry.node!, nodes, [...path, 'node']);
+      const node = lookUp('node', entry.node!, nodes, [...path, 'node']);
+      if (!isExternal(node)) return node;
+      throw new Problem([...path, 'node'], `node "${node.name}" is external, so a step can only go "to" it`);
     }
     return lookUp('RapidIO switch', entry.switch!, switches, [...path, 'switch']);
   }

@@ -1,5 +1,6 @@
 // `topology:` is short for the switches and links that it stands for.
 import { BOARD_CATALOG } from '../../node/boards/catalog.js';
+import { offersPort } from './externals.js';
 import { LIMITS } from './limits.js';
 import { checkSettings } from './links.js';
 import type { NamedNode } from './nodes.js';
@@ -29,9 +30,11 @@ class Plane {
 
   /** A node without the port leaves its place empty, so that it has the same number on every switch. */
   attach(nodes: NamedNode[], port: string, switchName: string): void {
-    for (const { name, board } of nodes) {
+    for (const node of nodes) {
+      const { name, board } = node;
       const end = this.nextEnd(switchName);
-      if (port in BOARD_CATALOG[board].ports) this.addLink(`${name}-${port}`, [`${name}.${port}`, end]);
+      if (port in BOARD_CATALOG[board].ports && offersPort(node, port))
+        this.addLink(`${name}-${port}`, [`${name}.${port}`, end]);
     }
   }
 

@@ -46,9 +46,9 @@ export const SATURATED = {
 
 const shipped = readdirSync(join(ROOT, 'scenarios'), { recursive: true }).filter((name) => name.endsWith('.yaml'));
 
-/** From scenarios/. Those in linux/ are slow, and need their images. */
+/** From scenarios/. Those in linux/ are slow, and need their images. Those in external/ need a partner. */
 export const SHIPPED = {
-  quick: shipped.filter((name) => !name.startsWith('linux/')),
+  quick: shipped.filter((name) => !/^(linux|external)\//.test(name)),
   linux: shipped.filter((name) => name.startsWith('linux/')),
 };
 

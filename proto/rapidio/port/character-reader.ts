@@ -16,6 +16,10 @@ export function charactersIn(pairs: Uint8Array): Character[] {
   return characters;
 }
 
+export function lanesIn(mask: number): number[] {
+  return [0, 1, 2, 3].filter((lane) => (mask >> lane) & 1);
+}
+
 export class CharacterReader {
   constructor(
     private readonly port: PortShared,
@@ -27,13 +31,13 @@ export class CharacterReader {
   /** `lanes` has a bit for each lane that the characters were striped over. */
   read(pairs: Uint8Array, lanes: number): void {
     const characters = charactersIn(pairs);
-    const laneNumbers = [0, 1, 2, 3].filter((lane) => (lanes >> lane) & 1);
+    const laneNumbers = lanesIn(lanes);
     this.input.beginSpelling();
     for (let at = 0, length; at < characters.length; at += length) {
       length = this.readPlainData(characters, at);
       if (length > 0) continue;
       length = this.training.width > 0 ? this.readItem(characters, at) : WORD;
-      this.checkLanes(characters.slice(at, at + length), laneNumbers);
+      this.training.lanes.check(characters.slice(at, at + length), laneNumbers);
     }
   }
 
@@ -71,18 +75,6 @@ export class CharacterReader {
       input.onBadCharacter();
     } else if (word.some(failsDescramblerCheck)) input.stop(INPUT_FAULTS.descramblerOutOfStep);
     else input.onIdle();
-  }
-
-  private checkLanes(characters: Character[], laneNumbers: number[]): void {
-    const width = laneNumbers.length;
-    for (let first = 0; first < characters.length; first += width) {
-      const column = characters.slice(first, first + width);
-      column.forEach((character, index) => {
-        if (character & codes.INVALID) this.training.lanes.onInvalid(laneNumbers[index]);
-      });
-      const aligners = column.filter((character) => character === codes.IDLE_A).length;
-      if (aligners > 0 && aligners < width) this.training.lanes.onMisalignment();
-    }
   }
 }
 

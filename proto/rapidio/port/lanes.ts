@@ -2,6 +2,7 @@
 import type { Alarm, Clock } from '../../../sim/scheduler.js';
 import { NEVER, type Ticks } from '../../../sim/time.js';
 import { allLanes } from '../../line.js';
+import { type Character, IDLE_A, INVALID } from '../code-groups.js';
 import { characterTime, type RapidIoSettings } from '../settings.js';
 import { drivenLanesOf, widthOf } from '../signal.js';
 
@@ -63,6 +64,19 @@ export class Lanes {
       else if (lane.syncAt === NEVER) this.startOver(lane);
     });
     this.update();
+  }
+
+  /** Looks at received characters, which were striped over these lanes. */
+  check(characters: Character[], laneNumbers: number[]): void {
+    const width = laneNumbers.length;
+    for (let first = 0; first < characters.length; first += width) {
+      const column = characters.slice(first, first + width);
+      column.forEach((character, index) => {
+        if (character & INVALID) this.onInvalid(laneNumbers[index]);
+      });
+      const aligners = column.filter((character) => character === IDLE_A).length;
+      if (aligners > 0 && aligners < width) this.onMisalignment();
+    }
   }
 
   onInvalid(index: number): void {

@@ -30,7 +30,6 @@ test.each([
   [{ topology: 'star', switches: undefined, links: undefined, '^links': '{ a: { ends: [a.b, c.d] } }' }, 'one or the'],
   [{ nodes: undefined, '^nodes': '{}', links: undefined }, 'at least one node'],
   [node('board: ^mpc580'), 'did you mean "mpc850"?'],
-  [node('board: ^external'), 'not built yet'],
   [node('^bord: traffic'), 'did you mean "board"?'],
   [node('board: traffic, id: ^0x01'), 'duplicate ID 1; node "gen"'],
   [node('board: traffic, id: ^256'), 'set idBits: 16'],
