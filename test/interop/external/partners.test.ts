@@ -117,9 +117,9 @@ test('a QEMU guest exchanges frames with an mpc850', async (context) => {
   });
   await eventually(() => run.stdout.includes('ready'));
   const guest = startProgram(qemu, [
-    ...['-M', '40p', '-bios', rom, '-nodefaults', '-display', 'none', '-serial', 'stdio'],
+    ...['-M', '40p', '-bios', rom, '-nodefaults', '-display', 'none', '-chardev', 'stdio,id=out'],
     ...['-netdev', `stream,id=lan,server=off,addr.type=inet,addr.host=127.0.0.1,addr.port=${run.port}`],
-    ...['-device', 'ne2k_isa,netdev=lan'],
+    ...['-device', 'isa-serial,chardev=out', '-device', 'ne2k_isa,netdev=lan'],
   ]);
   await eventually(() => guest.stdout.includes('3\n') || guest.child.exitCode !== null, 20_000);
   expect(guest.stdout, guest.stderr).toBe('HELLO FROM QEMU 1\nHELLO FROM QEMU 2\nHELLO FROM QEMU 3\n');

@@ -9,7 +9,7 @@ import { rawPartner, startRun } from './rig.js';
 const data = (hex) => hex.replace(/../g, '00$&');
 const control = (hex) => `011c${data(hex)}`;
 const delimiter = (hex) => `017c${data(hex)}`;
-// The symbols and the NREAD are RRMAP's and OpenRIO's, and the long ones follow the specification's equations.
+// The NREAD is RRMAP's. The symbols follow the specification's equations.
 const STATUS = control('80ff0f');
 const LINK_REQUEST = control('80fc87');
 const NREAD = '000212564b9a89abcde2c92e';
@@ -42,7 +42,7 @@ test('what comes before training waits for it, in pieces of any size and among i
   const partner = await rawPartner(run.port);
   const stream = `${STATUS.repeat(15)}01bc01fd01fb${START}${data(NREAD.slice(0, 8))}${STATUS}${data(NREAD.slice(8))}${END}`;
   for (const piece of stream.match(/.{1,22}/g)) await sleep(1, partner.send(piece));
-  await partner.hears(control('00ff16'));
+  await partner.hears(delimiter('00f8')); // packet-accepted, on the start of the response
   expect((await run.stop()).links.wire).toMatchObject({ state: 'up', packets: 2, invalidCharacters: 0 });
 });
 
@@ -52,7 +52,7 @@ test('long symbols', async () => {
   const status = `${control('807fc0000a35')}011c`;
   await partner.hears(status);
   partner.send(`${status.repeat(15)}013c00000000${control('807f20000dd2')}011c`);
-  await partner.hears(control('c020'));
+  await partner.hears(control('c021'));
   expect((await run.stop()).links.wire).toMatchObject({ state: 'up', linkRequests: 1, invalidCharacters: 0 });
 });
 
