@@ -13,6 +13,7 @@ const ABNORMAL_CLOSURE = 1006;
 
 export interface ConnectionContext {
   nodes: Map<string, RemoteNode>;
+  externalNodes?: string[];
   graceSeconds: number;
   log: RationedLog;
 }
@@ -101,6 +102,8 @@ export class Connection {
       return this.refuse(`the node speaks protocol version ${version}, and the fabric version ${PROTOCOL_VERSION}`);
     }
     if (!node) {
+      if (this.context.externalNodes?.includes(name))
+        return this.refuse(`node "${name}" is external: its partner connects to the port that the fabric printed`);
       const names = [...nodes.keys()].join(', ');
       return this.refuse(`the scenario has no node ${JSON.stringify(name.slice(0, 64))}; its nodes are ${names}`);
     }

@@ -30,11 +30,12 @@ export class Gateway {
 
   constructor(fabric: Fabric, graceSeconds: number, log: Logger, onChange: () => void) {
     const shared = { ledgers: fabric.ledgers, graceSeconds, onChange };
-    const boards = [...fabric.nodes].filter(([node]) => !fabric.plan.externalNodes?.includes(node));
+    const { externalNodes } = fabric.plan;
+    const boards = [...fabric.nodes].filter(([node]) => !externalNodes?.includes(node));
     this.nodes = new Map(
       boards.map(([node, proxy]) => [node, new RemoteNode(proxy, { ...shared, log: log.child({ node }) })]),
     );
-    this.context = { nodes: this.nodes, graceSeconds, log: new RationedLog(log) };
+    this.context = { nodes: this.nodes, externalNodes, graceSeconds, log: new RationedLog(log) };
     this.heart = setInterval(() => this.beat(), (graceSeconds * 1000) / BEATS_PER_GRACE);
   }
 

@@ -13,6 +13,7 @@ import { ENGINES, interprets } from '../engines.js';
 import { LiveControl } from '../live-control.js';
 import { SILENT } from '../log.js';
 import type { Report } from '../report.js';
+import { refuseExternals } from '../scenario/externals.js';
 import { checkFault } from '../scenario/faults.js';
 import { conform, integer, mapping, text, time, word } from '../scenario/fields.js';
 import { lookUp, Problems } from '../scenario/problems.js';
@@ -58,6 +59,7 @@ class SteppedSystem implements System {
   #breakage?: { cause: unknown };
 
   constructor(scenario: Scenario, engine: SystemOptions['engine']) {
+    refuseExternals(scenario, 'only runScenario serves its partner');
     const configs = scenario.nodes.map((node) => (interprets(engine) ? { ...node, interprets: true } : node));
     const fabric = new Fabric(scenario.plan, configs);
     for (const [name, proxy] of fabric.nodes) this.#slots.set(name, new Slot(proxy, this.#gate, () => this.#ticks));

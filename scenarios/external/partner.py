@@ -7,6 +7,7 @@ import binascii
 import socket
 import struct
 import sys
+import time
 
 OWN_ID, HOST_ID, IDENTITY = 9, 1, 0x12345678
 
@@ -42,11 +43,21 @@ def without_early_crc(packet):
     return packet[:80] + packet[82:] if len(packet) >= 88 else packet
 
 
+def connect(port):
+    """The run may still be starting."""
+    for _ in range(300):
+        try:
+            return socket.create_connection(("127.0.0.1", port), LINK_TIMEOUT_SECONDS)
+        except ConnectionRefusedError:
+            time.sleep(0.1)
+    sys.exit(f"nothing listens on port {port}")
+
+
 class Link:
     """Link initialisation, acknowledgements, retry and error recovery."""
 
     def __init__(self, port):
-        self.socket = socket.create_connection(("127.0.0.1", port), LINK_TIMEOUT_SECONDS)
+        self.socket = connect(port)
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self.unread = b""
         self.up, self.statuses = False, 0
@@ -216,7 +227,8 @@ class Endpoint:
     def request(self, ftype, ttype, address, payload=b""):
         """Of 256 bytes, which is size code 15 with wdptr 1. Gives what follows the response's header."""
         self.tid = (self.tid + 1) % 256
-        self.link.send(bytes([0, ftype, HOST_ID, OWN_ID, ttype << 4 | 15, self.tid]) + struct.pack(">I", address | 4) + payload)
+        header = struct.pack(">6BI", 0, ftype, HOST_ID, OWN_ID, ttype << 4 | 15, self.tid, address | 4)
+        self.link.send(header + payload)
         self.serve_until(lambda: self.tid in self.responses)
         response = self.responses.pop(self.tid)
         if response[4] & 15 != 0:

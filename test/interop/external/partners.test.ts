@@ -7,7 +7,7 @@ import * as commands from '../../support/commands.js';
 import { eventually, readJson, riolab, scenarioFile, scratchFolder, startProgram } from '../../support/commands.js';
 import { needTool, ROOT } from '../../support/needs.js';
 import { gnuTools } from '../gnu-tools.js';
-import { rawPartner, startRun } from './rig.js';
+import { startRun } from './rig.js';
 
 const PARTNER = join(ROOT, 'scenarios/external/partner.py');
 const EXAMPLE_FILE = join(ROOT, 'scenarios/external/partner.yaml');
@@ -134,7 +134,6 @@ test('a port in use is bad input', async () => {
   const { code, stderr } = await riolab(['run', scenarioFile(example({ listen: { srio: port } }))]);
   expect(code).toBe(2);
   expect(stderr).toContain(`"bench.srio" on 127.0.0.1:${port}: the port is in use`);
-  await rawPartner(port);
 });
 
 test.for(['compose', 'kubernetes'])('%s refuses an external node', async (command) => {
