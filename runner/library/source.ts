@@ -31,7 +31,7 @@ function contextOf(addition: Addition, life: Life, nodes: NodeConfig[]): SourceC
   };
   return addition.contextWith<Omit<SourceContext, keyof Context>>({
     send: addition.method((request, onResponse) =>
-      Requester.of(life, nodes).send(request, onResponse && later('onResponse', onResponse)),
+      Requester.of(life, nodes).send(request, onResponse ? later('onResponse', onResponse) : undefined),
     ),
     onPacket: addition.method((listener) => watchRequests(life.board.endpoint, later('onPacket', listener))),
     sendFrame: addition.method((frame, onSent) =>

@@ -209,5 +209,9 @@ class SteppedSystem implements System {
 /** Builds a system at time 0, from a scenario as an object or from the path of its file. */
 export function createSystem(scenario: SystemSpec | string | URL, options: SystemOptions = {}): System {
   const { seed, engine } = conform(OPTIONS, options, new Problems());
-  return new SteppedSystem(scenarioOf(scenario, seed), engine);
+  const loaded = scenarioOf(scenario, seed);
+  const external = loaded.nodes.find(({ board }) => board === 'external');
+  if (external)
+    throw new InputError(`node "${external.name}" is external, and follows the wall clock; use runScenario`);
+  return new SteppedSystem(loaded, engine);
 }

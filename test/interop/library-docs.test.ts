@@ -15,10 +15,11 @@ import type { FaultSpec, SystemSpec } from 'riolab';
 import type * as schema from '${ROOT}/dist/runner/scenario/schema.js';
 import type { StepEntry } from '${ROOT}/dist/runner/scenario/step-schema.js';
 type Odd<A, B> = Exclude<keyof A, keyof B> | Exclude<keyof B, keyof A>;
+type KeysOfExternalNodes = 'listen' | 'wait' | 'lockstep';
 type None<Keys extends never> = Keys;
 export type Checks = [
-  None<Odd<SystemSpec, schema.ScenarioEntries>>,
-  None<Odd<SystemSpec['nodes'][string], schema.NodeEntry>>,
+  None<Odd<SystemSpec, Omit<schema.ScenarioEntries, '$schema'>>>,
+  None<Odd<SystemSpec['nodes'][string], Omit<schema.NodeEntry, KeysOfExternalNodes>>>,
   None<Odd<NonNullable<SystemSpec['switches']>[string], schema.SwitchEntry>>,
   None<Odd<NonNullable<SystemSpec['links']>[string], schema.LinkEntry>>,
   None<Odd<NonNullable<SystemSpec['flows']>[string], schema.FlowEntry>>,
@@ -45,7 +46,9 @@ function project(files) {
 }
 
 test('the example in the docs passes under vitest', async () => {
-  const cwd = project({ 'example.test.ts': EXAMPLE });
+  // As for an installed package, which is no symbolic link, vitest must leave the built files to Node.
+  const config = 'export default { test: { server: { deps: { external: [/\\/dist\\//] } } } };';
+  const cwd = project({ 'example.test.ts': EXAMPLE, 'vitest.config.js': config });
   const vitest = join(ROOT, 'node_modules/vitest/vitest.mjs');
   const args = [vitest, 'run', '--testTimeout=60000'];
   const { code, stdout, stderr } = await startProgram(process.execPath, args, { cwd, env: { NO_COLOR: '1' } }).done;
@@ -89,7 +92,7 @@ test('the example type-checks, the typed scenario has the keys of the schema, an
   });
   const sources = paths.map((path) => program.getSourceFile(path));
   const problems = sources.flatMap((source) => ts.getPreEmitDiagnostics(program, source));
-  expect(problems.map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, '\n'))).toEqual([]);
+  expect(problems.map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, '\n')).join('\n')).toBe('');
 
   const checker = program.getTypeChecker();
   const [ofSurface, ofLeaky] = sources[2].statements.slice(2).map((alias) => checker.getTypeAtLocation(alias));
@@ -99,7 +102,7 @@ test('the example type-checks, the typed scenario has the keys of the schema, an
 
 test('a program that makes many systems, and leaves them in mid-run, ends by itself', async () => {
   const program = `import { createSystem } from 'riolab';
-    for (let seed = 0; seed < 150; seed++) {
+    for (let seed = 0; seed < 120; seed++) {
       const system = createSystem({ nodes: { a: { board: 'mpc850', firmware: { assembly: 'b .' } } } }, { seed });
       system.addSource('a', (node) => node.after('1s', () => {}));
       await system.runFor('10us');

@@ -200,12 +200,11 @@ describe('a device', () => {
   ];
   const driver = (unmask, wait) => `
     _start: ${unmask.join('\n')}
-      ${store(0x500, 0x48000002)}
-      lis r6,handler@h; ori r6,r6,handler@l; or r7,r7,r6; stw r7,0(r8); dcbst 0,r8; sync; icbi 0,r8; isync
       mfmsr r3; ori r3,r3,0x8000; mtmsr r3
       lis r9,0xd000; li r3,0x4000; stw r3,0(r9)
     wait: ${wait}
-    handler: lhz r20,6(r9); lwz r21,0x4000(0); lwz r22,8(r9); b .`;
+    .org 0x500
+      lhz r20,6(r9); lwz r21,0x4000(0); lwz r22,8(r9); b .`;
 
   const copier = (interrupt, log) => ({
     name: 'copier',
@@ -219,7 +218,7 @@ describe('a device', () => {
         write(_offset, _size, address) {
           started = board.now;
           board.after('500us', () => {
-            log.push(board.writeMemory(address, bytes('DMA!')), board.readMemory(0x7000_0000, 4));
+            log.push(board.writeMemory(address, bytes('DMA!')), text(board.readMemory(address + 1, 2)));
             board.setInterrupt(true);
           });
         },
@@ -233,7 +232,7 @@ describe('a device', () => {
     },
   });
 
-  test.each(BOARDS)('interrupts on time after its DMA, on $board $caches', async ({ interrupt, unmask, ...node }) => {
+  test.each(BOARDS)('interrupts on time after its DMA, on $board (%#)', async ({ interrupt, unmask, ...node }) => {
     const system = boardWith(driver(unmask, 'b wait'), node);
     const log = [];
     system.addDevice('cpu', copier(interrupt, log));
@@ -242,7 +241,7 @@ describe('a device', () => {
     expect(system.report().nodes.cpu.warnings.at(-1)).toContain('read of copier offset 0x008, which is not modelled');
     system.inject({ node: 'cpu', kind: 'reset' });
     await system.runFor('1ms');
-    expect(log).toEqual(Array(2).fill(['built', true, undefined, 2, 50]).flat());
+    expect(log).toEqual(Array(2).fill(['built', true, 'MA', 2, 50]).flat());
   });
 
   test('meets a busy core at the same instruction on both engines, in pieces or not', async () => {
@@ -265,6 +264,10 @@ describe('a device', () => {
     const system = boardWith('b .');
     const fired = [];
     const build = (board) => {
+      expect([board.readMemory(0x7000_0000, 4), board.writeMemory(0x7000_0000, bytes('x'))]).toEqual([
+        undefined,
+        false,
+      ]);
       board.after('3ms', () => fired.push(board.now));
       board.after('1ms', () => fired.push('cancelled')).cancel();
       return { read: () => 0 };
@@ -351,7 +354,7 @@ describe('misuse', () => {
     ['can use only its own context', inRun((s) => s.report())],
     ['lets no time pass', inRun(spin)],
   ])('%s', async (message, misuse) => {
-    const error = await (async () => misuse(createSystem(SPEC)))().catch((thrown) => thrown);
+    const error = await (async () => misuse(misuse.length > 0 && createSystem(SPEC)))().catch((thrown) => thrown);
     expect(error).toBeInstanceOf(InputError);
     expect(error.message).toContain(message);
   });
