@@ -136,9 +136,8 @@ export async function runScenario(scenario: Scenario, options: RunOptions = {}):
       vcdFiles.push(new VcdFile(path, fabric.nodes.get(node)!, options.vcdOdt, log));
     if (serving) options.onListening?.(serving.url);
     if (nodes === 'processes')
-      children = new NodeChildren(scenario.plan.nodes, serving!.url, serving!.token, onChildExit);
-    options.onStart?.({ fabric, control });
       children = new NodeChildren([...gateway!.nodes.keys()], serving!.url, serving!.token, onChildExit);
+    options.onStart?.({ fabric, control });
     if (signal?.aborted) stop();
 
     const report = await simulation.run();
