@@ -13,7 +13,7 @@ const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 const SIMULATOR = /^(sim|proto|node|fabric)\//;
 const NETWORK = /^(proto\/wire\/(codec|node-socket)|fabric\/(server|cluster)\/)/;
 /** All that a command needs of the simulator before its action. */
-const BEFORE_ACTION = /^(sim\/(errors|package-path)|node\/cpu\/\w+\/revisions)\.ts$/;
+const BEFORE_ACTION = /^(sim\/(errors|package-path|spelling|text-encoding|time)|node\/cpu\/\w+\/revisions)\.ts$/;
 const pathOf = (id) => relative('.', id).replaceAll('\\', '/');
 
 for (const name of readdirSync('dist/cli')) if (name.startsWith('bundled-')) rmSync(`dist/cli/${name}`);
