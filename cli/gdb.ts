@@ -2,6 +2,7 @@
 import { InvalidArgumentError } from 'commander';
 import type { DebugOptions } from '../runner/debugging.js';
 import type { Scenario } from '../runner/scenario/scenario.js';
+import { shellWord } from './output/format.js';
 
 export type GdbFlags = Pick<DebugOptions, 'gdb' | 'stopAt'>;
 
@@ -12,10 +13,6 @@ export function collectGdbPort(text: string, ports: Record<string, number> = {})
   }
   if (Object.hasOwn(ports, node)) throw new InvalidArgumentError(`"${node}" already has a port.`);
   return { ...ports, [node]: Number(port) };
-}
-
-function shellWord(text: string): string {
-  return /^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
 
 export function debugOptions({ gdb, stopAt }: GdbFlags, scenario: Scenario, say: (line: string) => void): DebugOptions {

@@ -4,6 +4,7 @@ import { join, parse as parsePath } from 'node:path';
 import type { EngineName } from '../runner/engines.js';
 import { InputError } from '../runner/errors.js';
 import { loadScenario } from '../runner/scenario/scenario.js';
+import { SweepCases } from '../runner/sweep/junit.js';
 import { plotOf } from '../runner/sweep/plot.js';
 import { Interrupted, Pool } from '../runner/sweep/pool.js';
 import { type Seeds, type Shard, shardOf, writeSeeds } from '../runner/sweep/seeds.js';
@@ -29,6 +30,7 @@ export interface SweepFlags {
   columns?: string[];
   csv?: string;
   plot?: string;
+  junit?: string;
   engine?: EngineName;
 }
 
@@ -40,7 +42,8 @@ interface Tally {
   /** The seed of each run that failed. */
   failed: number[];
   firstFailure?: SweepRun;
-  interrupted: boolean;
+  /** Why it ended early: a signal, or a run that broke. */
+  mishap?: Error;
 }
 
 function checkFlags({ seeds, shard, vary, out, shrink }: SweepFlags): void {
@@ -59,7 +62,7 @@ function tablePaths({ vary, columns, csv, plot }: SweepFlags, stem: string): { c
 }
 
 async function runAll(sweep: Sweep, pool: Pool, keepsGoing: boolean, onRun: (run: SweepRun) => void): Promise<Tally> {
-  const tally: Tally = { done: 0, failed: [], interrupted: false };
+  const tally: Tally = { done: 0, failed: [] };
   const progress = (seconds: number): string => {
     const left = tally.done > 0 ? `, ${Math.ceil((seconds / tally.done) * (sweep.length - tally.done))} s left` : '';
     return `${bar(tally.done, sweep.length)}, ${tally.failed.length} failed${left}`;
@@ -73,16 +76,13 @@ async function runAll(sweep: Sweep, pool: Pool, keepsGoing: boolean, onRun: (run
       tally.firstFailure ??= run;
       if (!keepsGoing) return;
     }
-  }).catch((error: unknown) => {
-    if (!(error instanceof Interrupted)) throw error;
-    tally.interrupted = true;
-  });
+  }).catch((error: Error) => (tally.mishap = error));
   return tally;
 }
 
-function verdict({ scenario, seeds, variations, length }: Sweep, { done, failed, interrupted }: Tally): string {
+function verdict({ scenario, seeds, variations, length }: Sweep, { done, failed, mishap }: Tally): string {
   if (length === 0) return `PASSED ${scenario.name}: this shard has no seeds`;
-  const word = failed.length > 0 ? 'FAILED' : interrupted ? 'STOPPED' : 'PASSED';
+  const word = failed.length > 0 ? 'FAILED' : mishap ? 'STOPPED' : 'PASSED';
   const counts = [`${done - failed.length} passed`];
   if (failed.length > 0) counts.push(`${failed.length} failed`);
   if (done < length) counts.push(`${length - done} not run`);
@@ -92,18 +92,18 @@ function verdict({ scenario, seeds, variations, length }: Sweep, { done, failed,
   return `${line}\nFailing seeds: ${failed.slice(0, MOST_SEEDS_LISTED).join(', ')}${more}`;
 }
 
-function describeFailure(sweep: Sweep, { variant, report }: SweepRun, file: string): string {
+function describeFailure(sweep: Sweep, { variant, report }: SweepRun, command?: string): string {
   const lines = [
     `The first to fail is ${sweep.describe(variant, report.seed)}`,
     drawnLines(report),
     failedLines(report),
   ];
-  if (variant.values.length === 0) lines.push(`To repeat it: riolab run ${shellWord(file)} --seed ${report.seed}`);
+  if (command) lines.push(`To repeat it: ${command}`);
   return lines.filter(Boolean).join('\n');
 }
 
-/** Returns the exit code. */
-export async function sweepFile(file: string, flags: SweepFlags, signal: AbortSignal): Promise<number> {
+/** `typed` is the file as the user named it, which may be builtin:NAME. Returns the exit code. */
+export async function sweepFile(file: string, typed: string, flags: SweepFlags, signal: AbortSignal): Promise<number> {
   checkFlags(flags);
   const { seeds, shard, jobs = availableParallelism(), engine } = flags;
   const scenario = loadScenario(file);
@@ -112,33 +112,43 @@ export async function sweepFile(file: string, flags: SweepFlags, signal: AbortSi
   const paths = tablePaths(flags, stem);
   const table = (paths.csv ?? paths.plot) === undefined ? undefined : new SweepTable(sweep, flags.columns);
   if (!table) checkCanFail(scenario);
-  const named = [flags.out, paths.csv, paths.plot].map((path) => (path === STANDARD_OUTPUT ? undefined : path));
+  const commandOf = ({ report }: SweepRun): string | undefined =>
+    flags.vary ? undefined : `riolab run ${shellWord(typed)} --seed ${report.seed}`;
+  const cases = flags.junit === undefined ? undefined : new SweepCases(sweep, commandOf);
+  const documents = [paths.csv, paths.plot, flags.junit];
+  const named = [flags.out, ...documents].map((path) => (path === STANDARD_OUTPUT ? undefined : path));
   refuseSharedPath(named);
   const outputAt = (path?: string): OutputFile | undefined =>
     path === undefined ? undefined : new OutputFile(path, sweep.inputs);
-  const [outFile, csvFile, plotFile] = named.map(outputAt);
-  // Words must not get into a table or a plot.
-  const stream = Object.values(paths).includes(STANDARD_OUTPUT) ? process.stderr : process.stdout;
+  const [outFile, csvFile, plotFile, junitFile] = named.map(outputAt);
+  // Words must not get into a document.
+  const stream = documents.includes(STANDARD_OUTPUT) ? process.stderr : process.stdout;
   const say = (text: string): void => void stream.write(`${printable(text)}\n`);
 
   tuneV8(scenario.plan.flows.length > 0);
   const pool = new Pool({ jobs, engine, signal });
   try {
-    const tally = await runAll(sweep, pool, flags.keepGoing ?? table !== undefined, (run) => table?.add(run));
-    const writeTable = (path: string | undefined, target: OutputFile | undefined, text: () => string): void => {
+    const tally = await runAll(sweep, pool, flags.keepGoing ?? table !== undefined, (run) => {
+      table?.add(run);
+      cases?.add(run);
+    });
+    const { mishap } = tally;
+    const write = (path: string | undefined, target: OutputFile | undefined, text: () => string): void => {
       if (path === STANDARD_OUTPUT) process.stdout.write(text());
       target?.write(text());
       if (target) say(`Wrote ${path}`);
     };
-    writeTable(paths.csv, csvFile, () => table!.csv());
-    writeTable(paths.plot, plotFile, () => plotOf(table!));
+    write(paths.csv, csvFile, () => table!.csv());
+    write(paths.plot, plotFile, () => plotOf(table!));
+    write(flags.junit, junitFile, () => cases!.xml(mishap?.message));
     say(verdict(sweep, tally));
+    if (mishap && !(mishap instanceof Interrupted)) throw mishap;
 
-    if (!tally.firstFailure) return tally.interrupted ? EXIT.broke : EXIT.passed;
-    say(`\n${describeFailure(sweep, tally.firstFailure, file)}`);
+    if (!tally.firstFailure) return mishap ? EXIT.broke : EXIT.passed;
+    say(`\n${describeFailure(sweep, tally.firstFailure, commandOf(tally.firstFailure))}`);
     const { variant, report } = tally.firstFailure;
     // Where settings vary, some are meant to be too much for the system.
-    if (flags.shrink && !tally.interrupted && (!flags.vary || flags.out !== undefined)) {
+    if (flags.shrink && !mishap && (!flags.vary || flags.out !== undefined)) {
       const out = flags.out === undefined ? outputAt(`${stem}-seed-${report.seed}.yaml`) : outFile;
       for (const section of await shrinkTo(out, sweep.scenarioOf(variant, report.seed), report, pool))
         say(`\n${section}`);

@@ -36,10 +36,11 @@ export function addSweep(program: Command): void {
     .option('--columns <paths>', "the report's fields to tabulate, with commas; the first is plotted", collectColumns)
     .option('--csv <file>', 'writes a row for each run (default with --vary: standard output)')
     .option('--plot <file>', 'writes a plot, as SVG (default with --vary: beside the CSV, or NAME-sweep.svg)')
+    .option('--junit <file>', 'writes JUnit XML, with a test case for each run')
     .addOption(engineOption())
-    .action(async (file: string, flags: SweepFlags) => {
+    .action(async (file: string, flags: SweepFlags, { args }: Command) => {
       const { signal } = stopSignal();
       const { sweepFile } = await import('../sweeping.js');
-      process.exitCode = await sweepFile(file, flags, signal);
+      process.exitCode = await sweepFile(file, args[0], flags, signal);
     });
 }

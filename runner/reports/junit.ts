@@ -6,7 +6,7 @@ import { actualOf, caveatsOf, consolesOf, factsOf, mishapOf, type Outcome, warni
 
 const WHOLE_RUN = 'the run completes';
 
-interface TestCase {
+export interface TestCase {
   name: string;
   /** Absent if it passed. */
   result?: { tag: 'failure' | 'error' | 'skipped'; message: string; type?: string; detail?: string };
@@ -54,20 +54,25 @@ function testCases(outcome: Outcome): TestCase[] {
   ];
 }
 
-export function junitReport(outcome: Outcome): string {
-  const { scenario, report, command } = outcome;
-  const cases = testCases(outcome);
+/** A whole file. `around` holds the XML that goes before and after the cases. */
+export function junitSuite(title: string, cases: TestCase[], seconds: number, around: string[][] = [[], []]): string {
   const count = (tag: string): number => cases.filter(({ result }) => result?.tag === tag).length;
-  const seconds = report?.wallSeconds ?? 0;
   const totals = {
-    ...{ name: scenario.name, tests: cases.length, failures: count('failure'), errors: count('error') },
+    ...{ name: title, tests: cases.length, failures: count('failure'), errors: count('error') },
     time: seconds.toFixed(3),
   };
   const testCase = ({ name, result }: TestCase): string => {
     const { tag, message, type, detail = '' } = result ?? {};
-    const attributes = { name, classname: scenario.name, time: (seconds / cases.length).toFixed(3) };
+    const attributes = { name, classname: title, time: (seconds / cases.length).toFixed(3) };
     return parent('testcase', attributes, tag ? [element(tag, { message, type }, escapeXml(detail))] : [], 2);
   };
+  const children = [...around[0], ...cases.map(testCase), ...around[1]];
+  const suite = parent('testsuite', { ...totals, skipped: count('skipped') }, children, 1);
+  return `<?xml version="1.0" encoding="UTF-8"?>\n${parent('testsuites', totals, [suite], 0)}\n`;
+}
+
+export function junitReport(outcome: Outcome): string {
+  const { scenario, report, command } = outcome;
   const properties = [...factsOf(outcome), ['command', command]].map(([name, value]) =>
     element('property', { name, value }),
   );
@@ -75,12 +80,8 @@ export function junitReport(outcome: Outcome): string {
     ([node, text]) => `--- ${node} ---\n${text}${text.endsWith('\n') ? '' : '\n'}`,
   );
   const warnings = [...warningsOf(report), ...caveatsOf(outcome)].map((text) => `warning: ${text}\n`);
-  const children = [
-    parent('properties', {}, properties, 2),
-    ...cases.map(testCase),
-    element('system-out', {}, escapeXml(consoles.join(''))),
-    element('system-err', {}, escapeXml(warnings.join(''))),
-  ];
-  const suite = parent('testsuite', { ...totals, skipped: count('skipped') }, children, 1);
-  return `<?xml version="1.0" encoding="UTF-8"?>\n${parent('testsuites', totals, [suite], 0)}\n`;
+  return junitSuite(scenario.name, testCases(outcome), report?.wallSeconds ?? 0, [
+    [parent('properties', {}, properties, 2)],
+    [element('system-out', {}, escapeXml(consoles.join(''))), element('system-err', {}, escapeXml(warnings.join('')))],
+  ]);
 }

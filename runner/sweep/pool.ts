@@ -72,7 +72,7 @@ export class Pool {
   }
 
   private throwIfStopped(): void {
-    if (this.options.signal?.aborted) throw new Interrupted();
+    if (this.options.signal?.aborted) throw new Interrupted('the sweep was stopped by a signal');
   }
 
   private submit(trial: Trial): { job: Job; outcome: Promise<Outcome> } {

@@ -1,6 +1,6 @@
 // The runs of a sweep: each variant of the scenario with each seed, in that order.
 import { dirname } from 'node:path';
-import { InputError, naming } from '../../sim/errors.js';
+import { InputError } from '../../sim/errors.js';
 import { NEVER } from '../../sim/time.js';
 import type { Report } from '../report.js';
 import { FirmwareFiles } from '../scenario/firmware.js';
@@ -9,7 +9,7 @@ import { resolveScenario, type Scenario } from '../scenario/scenario.js';
 import type { Pool } from './pool.js';
 import { countOf, type Seeds } from './seeds.js';
 import type { Trial } from './trial.js';
-import { describeValues, type Variant, variantsOf, type Variation } from './vary.js';
+import { describeValues, suggestingPaths, type Variant, variantsOf, type Variation } from './vary.js';
 
 export interface SweepRun {
   variant: Variant;
@@ -59,9 +59,13 @@ export class Sweep {
 
   scenarioOf({ values, source }: Variant, seed?: number): Scenario {
     const { file } = this.scenario;
-    return naming(`--vary ${describeValues(this.variations, values)}`, () =>
-      resolveScenario(source, { file, seed }, new Problems(), this.firmware),
-    );
+    try {
+      return resolveScenario(source, { file, seed }, new Problems(), this.firmware);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      const cause = suggestingPaths(error.message, this.variations);
+      throw new InputError(`${file} with ${describeValues(this.variations, values)}: ${cause}`);
+    }
   }
 
   /** "seed 17", or "seed 17 with duration=5ms" */

@@ -64,6 +64,14 @@ function refuseStep(steps: string[], depth: number, parent: unknown): never {
   throw new InputError(`${here} has no entry ${show(step)}; ${cure}`);
 }
 
+/** The schema suggests a key in place of a wrong last one. This makes that the whole path. */
+export function suggestingPaths(message: string, variations: Variation[]): string {
+  return message.replace(/unknown key "([^"]+)"; did you mean "([^"]+)"/g, (whole, wrong: string, right: string) => {
+    const steps = variations.map(({ path }) => stepsOf(path)).find((steps) => steps.at(-1) === wrong);
+    return steps ? `unknown key "${wrong}"; did you mean "${writeSteps(steps.with(-1, right))}"` : whole;
+  });
+}
+
 /** Copies what lies on the path, since aliases share their data. The last key may be new: the schema will judge it. */
 function withValue(parent: unknown, steps: string[], value: unknown, depth = 0): unknown {
   if (depth === steps.length) return value;
