@@ -15,8 +15,8 @@ endif
 
 # The images hold no path of the machine that builds them. GCC would prefer a PWD that leads through a symbolic link.
 export PWD := $(CURDIR)
-DEBUG_INFORMATION := -g -ffile-prefix-map=$(CURDIR)=firmware \
-	-ffile-prefix-map=$(shell $(CROSS)gcc -print-file-name=include)=gcc/include
+DEBUG_INFORMATION := -g '-ffile-prefix-map=$(CURDIR)=firmware' \
+	'-ffile-prefix-map=$(shell $(CROSS)gcc -print-file-name=include)=gcc/include'
 CFLAGS := -std=c11 -O2 -Wall -Wextra -Werror $(BOARD_FLAGS) -msoft-float -msdata=none -ffreestanding -fno-pie \
 	-fno-stack-protector -fno-asynchronous-unwind-tables -fno-ident -ffunction-sections -fdata-sections \
 	$(DEBUG_INFORMATION) -Wa,-mregnames -Idrivers -Ilib -MMD -MP
