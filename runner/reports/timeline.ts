@@ -2,7 +2,7 @@
 import { Retransmissions } from '../../fabric/capture/retransmissions.js';
 import type { Fabric } from '../../fabric/fabric.js';
 import type { Channel, LineTap } from '../../fabric/links/channel.js';
-import type { EthernetLinkPlan, LinkPlan, RapidIoLinkPlan } from '../../fabric/plan.js';
+import type { EthernetLinkPlan, LinkEnd, LinkPlan, RapidIoLinkPlan } from '../../fabric/plan.js';
 import type { DeliveryWatcher } from '../../fabric/receiver-ledger.js';
 import { COLLIDED } from '../../proto/ethernet/medium-access.js';
 import { bitTime } from '../../proto/ethernet/port.js';
@@ -72,8 +72,8 @@ export class Timeline {
     for (const [name, { plan, channels }] of fabric.links) {
       const tracks = { bits: new Track(), repeats: new Track() };
       this.links.set(name, tracks);
-      for (const channel of channels) {
-        addTap(channel, this.watcherOf(plan, tracks), (kind) => this.count(this.hits[kind]));
+      for (const [end, channel] of channels.entries()) {
+        addTap(channel, this.watcherOf(plan, plan.ends[end], tracks), (kind) => this.count(this.hits[kind]));
       }
     }
   }
@@ -95,9 +95,9 @@ export class Timeline {
     bits.add(count, now, Math.max(now - Math.round(lineTime), 0));
   }
 
-  private watcherOf(plan: LinkPlan, tracks: LinkTracks): Watcher {
+  private watcherOf(plan: LinkPlan, sender: LinkEnd, tracks: LinkTracks): Watcher {
     if (plan.type === 'rapidio') return this.rapidIoWatcher(plan, tracks);
-    if (plan.type === 'ethernet') return this.ethernetWatcher(plan, tracks);
+    if (plan.type === 'ethernet') return this.ethernetWatcher(plan, sender, tracks);
     return (event) => {
       if (event.kind !== LineEventKind.burst) return;
       const { bits } = packedBitsIn(event);
@@ -105,11 +105,13 @@ export class Timeline {
     };
   }
 
-  private ethernetWatcher({ settings }: EthernetLinkPlan, tracks: LinkTracks): Watcher {
+  private ethernetWatcher({ settings }: EthernetLinkPlan, sender: LinkEnd, tracks: LinkTracks): Watcher {
+    // A hub only repeats the collisions of its stations.
+    const isHub = 'switch' in sender && this.fabric.switches.get(sender.switch)!.plan.type === 'hub';
     return ({ kind, value, data }) => {
       if (kind !== LineEventKind.frame) return;
       this.addBits(tracks, 8 * data.length, 8 * data.length * bitTime(settings));
-      if (value === COLLIDED) this.count(this.recovery.collisions, tracks.repeats);
+      if (value === COLLIDED && !isHub) this.count(this.recovery.collisions, tracks.repeats);
     };
   }
 

@@ -25,7 +25,7 @@ export class Lookahead {
   get isLow(): boolean {
     const { ahead } = this;
     if (this.ended || ahead.length >= WINDOW.most) return false;
-    return ahead.length < WINDOW.least || this.lastTime! - ahead[0].time < NANOSECOND;
+    return ahead.length < WINDOW.least || Math.abs(this.lastTime! - ahead[0].time) < NANOSECOND;
   }
 
   async fill(): Promise<void> {

@@ -187,6 +187,13 @@ test('the pages of an hour and of 256 nodes stay small and legible', async (cont
   expect([await links.count(), await links.first().textContent()]).toEqual([128, 'l99']);
 });
 
+test("a hub's collisions are charted as the report counts them", async () => {
+  const { html, json, flags } = prepare(QUIET);
+  await riolab(['run', 'scenarios/hub.yaml', ...flags]);
+  const collisions = Object.values(readJson(json).links).reduce((sum, link) => sum + link.collisions, 0);
+  expect(readFileSync(html, 'utf8')).toContain(`>collisions (${collisions})<`);
+});
+
 test('CSV and SVG keep any name as text', (context) => {
   const cells = [
     [MARKUP, MARKUP],
