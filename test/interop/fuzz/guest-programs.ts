@@ -5,7 +5,7 @@ import { NodeHost } from '../../../node/host.js';
 import { programOf } from '../../node/cpu/assemble.js';
 import { edgyWord, pick } from './support.js';
 
-const STEPS = 500;
+const STEPS = 300;
 const BUFFERS = 0x10000;
 const [IMMR, DUAL_PORT_RAM, CPCR] = [0xfa200000, 0xfa202000, 0xfa2009c0];
 const [CONFIG_ADDR, CONFIG_DATA] = [0x80000cf8, 0x80000cfc];
@@ -99,7 +99,9 @@ function accessStep(random, addresses) {
   if (random.chance(0.03)) {
     return `${set(4, at)}; ${pick(random, ['stmw 24, 0(4)', 'lmw 24, 0(4)', 'dcbz 0, 4', 'lwarx 3, 0, 4; stwcx. 3, 0, 4', 'stfd 1, 0(4)', 'stswi 20, 4, 7'])}`;
   }
-  return select + store(at, valueFor(random, addresses), `st${suffix}`);
+  if (random.chance(0.5)) return select + store(at, valueFor(random, addresses), `st${suffix}`);
+  // Another value in each pass, from a generator in r30.
+  return `${select}${set(4, at)}; mullw 3, 30, 29; addi 3, 3, 1; rotlwi 28, 3, 13; ${pick(random, ['and 3, 28, 30', 'mr 3, 28'])}; mr 30, 28; st${suffix} 3, 0(4)`;
 }
 
 function instructionStep(random, addresses) {
@@ -131,8 +133,9 @@ export function guestProgram(random, kind, { board, rom }) {
     ...range(0x200, 0x2000, 0x100).map((vector) => `.org ${vector}; ${skip}`),
     `.org 0x2000; main: ${set(3, msr)}; mtmsr 3`,
     board === 'mpc850' ? `${set(3, IMMR)}; mtspr 638, 3` : '',
+    `${set(29, 1664525)}; ${set(30, random.uint32())}; again:`,
     ...Array.from({ length: STEPS }, step),
-    pick(random, ['b main', 'b .']),
+    random.chance(0.8) ? 'b again' : 'b .',
   ].join('\n');
 }
 
