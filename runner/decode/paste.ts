@@ -21,7 +21,7 @@ const LABEL =
   /^["\s]*(?:[^\s,;"]*(?:data|isk|k_?flags?)[^\s,;]*|[\w./[\]]+:(?=\s)|[\d.,]+ ?(?:fs|ps|ns|us|[µμ]s|ms)\b)(?:\s*[=:])?/i;
 const FLAG_LABEL = /isk|k_?flag|datak/i;
 /** A viewer cuts short a value that does not fit its space. */
-const CUT_VALUE = /[\da-f]*(?:\.\.\.|…)/gi;
+const CUT_VALUE = /(?<![\da-f])[\da-f]*(?:\.\.\.|…)/gi;
 const SEPARATORS = /[\s,;:|"“”{}[\]\u200b\ufeff-]+/;
 const RADIX = /^(?:0x|\d*'h|x(?=[\da-f]))/i;
 const BINARY = /^\d*'b([01]+)$/i;
@@ -90,10 +90,10 @@ function valuesWithFlagRow(dataRow: string, flagRow: string): Values | undefined
           .map((cell) => tokensOf(cell).join(''))
       : tokensOf(row),
   );
-  const held = (index: number): string => flags[index] || (index > 0 ? held(index - 1) : '');
   if (flags.findLastIndex(Boolean) >= words.length || (!flagRow.includes('\t') && flags.length < words.length))
     return undefined;
-  return flaggedValues(words.flatMap((word, index) => (bytesOf(word) ? [[word, (flags[index] = held(index))]] : [])));
+  for (let index = 1; index < words.length; index++) flags[index] ||= flags[index - 1];
+  return flaggedValues(words.flatMap((word, index) => (bytesOf(word) ? [[word, flags[index]]] : [])));
 }
 
 /** The twelve K characters. */

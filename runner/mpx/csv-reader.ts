@@ -14,9 +14,15 @@ function split(line: string, delimiter: string): string[] {
   line.split('"').forEach((part, index) => {
     const [first, ...others] = index % 2 === 1 ? [part] : part.split(delimiter);
     cells[cells.length - 1] += first;
-    cells.push(...others);
+    for (const cell of others) cells.push(cell);
   });
   return cells.map((cell) => cell.trim().replace(/^=/, ''));
+}
+
+function withoutComment(line: string): string {
+  const afterQuotes = line.lastIndexOf('"') + 1;
+  const start = line.slice(afterQuotes).search(/\s(#|\/\/)/);
+  return start < 0 ? line : line.slice(0, afterQuotes + start);
 }
 
 /** The header is the line that names the most signals. A comment counts only if no other line does as well. */
@@ -50,7 +56,7 @@ export function readCsv(text: Iterable<string>, isSignal: (name: string) => bool
     for (const written of lines) {
       if (line++ <= index || written === first[index] || COMMENT_MARK.test(written)) continue;
       if (/^[\s,;|"=:-]*$/.test(written.replace('\x1a', ''))) continue;
-      const cells = split(written.replace(/\s(#|\/\/)[^"]*$/, ''), delimiter);
+      const cells = split(withoutComment(written), delimiter);
       const isTooLong = cells.slice(width).some((cell) => cell !== '');
       if (cells.length < least || isTooLong)
         throw damaged(line, `it has ${cells.length} cells, and the header has ${width}`);

@@ -23,6 +23,7 @@ const NAME = new RegExp(
 const PROCESSOR_SCOPE = new RegExp(`(?:^|_)${PROCESSOR}\\[?(\\d+)\\]?$`);
 const INDEX = /[[<(](\d+)(?:(?::|\.\.|-)(\d+))?[\]>)]/;
 const RADIX_HINT = /[\s_]*[[(]?(?<![a-z])(hex|dec|bin)(?:adecimal|imal|ary)?[\])]?$/;
+const LONGEST_NAME = 1024;
 const OVERLINE = /[\u0304\u0305]/g;
 
 export interface Meaning {
@@ -46,6 +47,7 @@ function numberOf(digits: string | undefined): number | undefined {
 }
 
 export function meaningOf(name: string): Meaning | undefined {
+  if (name.length > LONGEST_NAME) return undefined;
   const lower = name.toLowerCase().trim();
   const hint = RADIX_HINT.exec(lower)?.[1] as keyof typeof RADIXES | undefined;
   const scopes = lower.replace(RADIX_HINT, '').split(/(?<!\.)\.(?!\.)|(?<=\w)[/:](?=[a-z])/);

@@ -1,5 +1,17 @@
 // YAML or JSON text to plain data, remembering where each value was written.
-import { isAlias, isMap, isNode, isScalar, isSeq, LineCounter, type Pair, parseDocument, type YAMLError } from 'yaml';
+import {
+  isAlias,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  Lexer,
+  LineCounter,
+  type Pair,
+  parseDocument,
+  Parser,
+  type YAMLError,
+} from 'yaml';
 import { InputError } from '../../sim/errors.js';
 import { LIMITS, MIB } from './limits.js';
 import { type Locator, type Part, type Path, placed, type Position } from './problems.js';
@@ -27,6 +39,21 @@ function keyText(key: unknown): string | undefined {
   return isMergeKey(key) ? '<<' : String(key.value);
 }
 
+/** The parser would take many seconds over a megabyte of openings before it gave up. */
+function cutWhereFarTooDeep(text: string): string | undefined {
+  const most = 4 * LIMITS.nesting;
+  let depth = 0;
+  const opensMany = (text.match(/[[\]{}]/g) ?? []).some((mark) => (depth += '[{'.includes(mark) ? 1 : -1) > most);
+  if (!opensMany && !text.includes('- '.repeat(most))) return undefined;
+  // Those may stand in comments or in quotes.
+  const parser = new Parser();
+  for (const lexeme of new Lexer().lex(text)) {
+    Array.from(parser.next(lexeme));
+    if (parser.stack.length > most) return text.slice(0, parser.stack.at(-1)!.offset);
+  }
+  return undefined;
+}
+
 export class SourceDocument implements Locator {
   readonly data: unknown;
   private readonly lines = new LineCounter();
@@ -40,7 +67,8 @@ export class SourceDocument implements Locator {
     readonly file: string,
   ) {
     const plain = this.normalise(text);
-    const document = parseDocument(plain, {
+    const cut = cutWhereFarTooDeep(plain);
+    const document = parseDocument(cut ?? plain, {
       lineCounter: this.lines,
       schema: 'core',
       merge: true,
@@ -48,6 +76,7 @@ export class SourceDocument implements Locator {
       prettyErrors: false,
       uniqueKeys: false, // the parser's check takes quadratic time, and does not name the key
     });
+    if (cut !== undefined) this.refuse(cut.length, TOO_DEEP);
     // Only the first: after a syntax error the rest are mostly its echoes.
     const error = document.errors.at(0) ?? document.warnings.at(0);
     if (error) {

@@ -93,6 +93,14 @@ test.each([
   '0000   00 02 12 56 4b 9a 89 ab cd e2 c9 2e               ...VK.......\n',
 ])('decode reads the columns of %j', (text) => expect(itemsOf(text)).toEqual([[NREAD, true]]));
 
+test('very long lines are read or refused', () => {
+  expect(decode('ab'.repeat(100_000))).toHaveLength(1);
+  expect(decode(`80ff0f${'\tz'.repeat(20_000)}\t80\ncharisk\t1${'\t'.repeat(20_000)}`)).toHaveLength(2);
+  for (const row of [`"1"${','.repeat(300_000)}x`, `1${' #'.repeat(300_000)}"`]) {
+    expect(() => mpxTrace(saved('a.csv', `BG_n,TS_n,A,DBG_n,DTI,ODT\n${row}\n`))).toThrow('line 2: it has');
+  }
+});
+
 test('decode reads a file', async () => {
   const { code, stdout } = await riolab(['decode', '--json', saved('dump', utf16(`Packets\r\n${NREAD}\r\n`))]);
   expect([code, JSON.parse(stdout).type]).toEqual([0, 'NREAD']);
@@ -163,6 +171,8 @@ test.each([
   [`k: &a0 x\n${ALIAS_BOMB}`, 'with aliases expanded'],
   [withNode('id: 1', 'until: name matches "(a{100}){100}"'), 'more than 2000 terms'],
   [withNode('id: 1', 'until: name matches "(){99999999999}"'), 'more than 2000 terms'],
+  ['['.repeat(1e6), 'nested more than 16 deep'],
+  ['- '.repeat(5e5), 'nested more than 16 deep'],
   ['{ "duration": "1ms", "duration": "2ms" }', 'duplicate key "duration"'],
   ['// exported\n{ "duration": "1ms" }', 'comment'],
 ])('a scenario is refused, case %#', (text, cause) => expect(() => parseScenario(text)).toThrow(cause));
