@@ -50,6 +50,7 @@ export class SoftTlb {
   private readonly filled = Array.from({ length: Access.flushLine + 1 }, () => new Set<number>());
   private readonly tablesInUse = new Set<number>();
 
+  /** @internal */
   constructor(memory: WebAssembly.Memory, home: number) {
     this.words = new Uint32Array(memory.buffer, home, LAYOUT.entryTables / 4);
   }

@@ -33,6 +33,7 @@ function allocate(bytes: number): WebAssembly.Memory {
  * big-endian value at any alignment. Only this class and the core's engine know that.
  */
 export class Ram implements DmaBus {
+  /** @internal */
   readonly memory: WebAssembly.Memory;
   readonly romBytes: number;
   /** Counts the writes made through this class. */

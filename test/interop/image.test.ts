@@ -125,6 +125,7 @@ test('an installed package, which has no sources, writes a stack whose image bui
     execFileSync('npm', ['pack', '--dry-run', '--json', '--ignore-scripts'], { cwd: ROOT }),
   );
   for (const { path } of files) fs.cpSync(join(ROOT, path), join(folder, 'node_modules/riolab', path));
+  fs.mkdirSync(join(folder, 'node_modules/@types'));
   for (const name of Object.keys(readJson(join(ROOT, 'package.json')).dependencies)) {
     fs.symlinkSync(join(ROOT, 'node_modules', name), join(folder, 'node_modules', name));
   }

@@ -1,6 +1,6 @@
 // Installs riolab in empty folders, by the commands of docs/installing.md.
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, writeFileSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
@@ -40,9 +40,6 @@ test('from a tarball: the demo, the starter, the schema and the types', async ()
   await runAll(withNodeAlone, folder);
   expect(await runAll([`node -p "require('riolab/scenario.schema.json').title"`], folder)).toBe('riolab scenario\n');
 
-  for (const name of ['@types/node', 'undici-types']) {
-    cpSync(join(ROOT, 'node_modules', name), join(folder, 'node_modules', name), { recursive: true });
-  }
   writeFileSync(join(folder, 'user.mts'), USER_PROGRAM);
   const tsc = `node ${ROOT}/node_modules/typescript/bin/tsc --strict --module nodenext --lib es2023 --types node user.mts`;
   expect(await runAll([tsc, 'node user.mjs'], folder)).toBe('true\n');

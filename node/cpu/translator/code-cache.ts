@@ -45,6 +45,7 @@ interface Frame {
 }
 
 export class CodeCache {
+  /** @internal */
   readonly table?: WebAssembly.Table;
   /** For tests and benchmarks. */
   readonly counts = { modules: 0, instructions: 0, hostBytes: 0, evictions: 0 };
