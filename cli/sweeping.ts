@@ -12,7 +12,7 @@ import { checkCanFail, Sweep, type SweepRun } from '../runner/sweep/sweep.js';
 import { SweepTable } from '../runner/sweep/table.js';
 import { parseVariations } from '../runner/sweep/vary.js';
 import { EXIT } from './exit-codes.js';
-import { counted, printable, shellWord } from './output/format.js';
+import { printable, shellWord } from './output/format.js';
 import { OutputFile, refuseSharedPath } from './output/output-file.js';
 import { bar, showingProgress } from './output/progress-bar.js';
 import { drawnLines, failedLines } from './output/summary.js';

@@ -8,7 +8,7 @@ import { PartnerPort } from './partner-port.js';
 
 export interface PartnerOptions {
   /** Called for each link end of an external node, such as "bench.srio", before the run waits for its partner. */
-  onExternalListening?(end: string, address: string, isAwaited: boolean): void;
+  onExternalListening?: (end: string, address: string, isAwaited: boolean) => void;
 }
 
 export class Partners {

@@ -25,13 +25,13 @@ function nameImage(image: unknown, path: string, images: Map<string, Uint8Array>
 
 function withImagesNamed(nodes: unknown, images: Map<string, Uint8Array>): unknown {
   if (!isMapping(nodes)) return nodes;
-  const entries = Object.entries(nodes).map(([name, node]) => {
+  const entries = Object.entries(nodes).map(([name, node]): [string, unknown] => {
     if (!isMapping(node)) return [name, node];
     const keys = IMAGE_KEYS.filter((key) => node[key] !== undefined);
-    const names = keys.map((key) => [key, nameImage(node[key], `${name}.${key}`, images)]);
+    const names = keys.map((key): [string, unknown] => [key, nameImage(node[key], `${name}.${key}`, images)]);
     return [name, { ...node, ...Object.fromEntries(names) }];
   });
-  return Object.fromEntries(entries as [string, unknown][]);
+  return Object.fromEntries(entries);
 }
 
 export function scenarioOf(spec: unknown, seed?: number): Scenario {
