@@ -153,6 +153,7 @@ describe('a pattern', () => {
       } catch {
         continue;
       }
+      // eslint-disable-next-line no-invalid-regexp -- V8's flag for its linear-time engine
       const linear = new RegExp(compilePattern(source).source, 'ml');
       for (const text of [some([...'aab\n({'], 6), some([...'ab'], 4)])
         expect(linear.test(text), source).toBe(plain.test(text));
