@@ -12,7 +12,9 @@ export function encodingOf(bytes: Uint8Array): string {
   const sample = bytes.subarray(0, SAMPLE_BYTES);
   const zeros = [0, 0];
   for (let at = -1; (at = sample.indexOf(0, at + 1)) >= 0;) zeros[at % 2]++;
-  if (8 * Math.max(...zeros) > sample.length) return zeros[0] > zeros[1] ? 'utf-16be' : 'utf-16le';
+  const [fewer, more] = [Math.min(...zeros), Math.max(...zeros)];
+  // A binary file has its zeros at even and odd offsets alike.
+  if (8 * more > sample.length && more > 4 * fewer) return zeros[0] > zeros[1] ? 'utf-16be' : 'utf-16le';
   return isUtf8(bytes) ? 'utf-8' : 'windows-1252';
 }
 

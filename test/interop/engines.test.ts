@@ -15,7 +15,10 @@ test.each(SHIPPED.quick)('%s has one result on both engines', async (file) => {
   expect(resultOf(await runScenario(finite))).toEqual(resultOf(interpreted));
 });
 
-test.each(CORES)('the engines agree on further wild programs, on the $name', (core) => {
+// The mpc7450's errata watch its own MMU, so no stand-in can take that one's place. It has its turn below.
+const WITH_STAND_IN = CORES.filter(({ name }) => name !== 'mpc7450');
+
+test.each(WITH_STAND_IN)('the engines agree on further wild programs, on the $name', (core) => {
   for (let seed = 10; seed < 14; seed++) expect(compareEngines(core, seed, 800).translated).toBeGreaterThan(500);
 });
 
