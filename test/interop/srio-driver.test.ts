@@ -4,8 +4,8 @@ import { copyFileSync, cpSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
-import { parseScenario, runScenario } from '../../../runner/index.js';
-import { needTool, ROOT } from '../../support/needs.js';
+import { parseScenario, runScenario } from '../../runner/index.js';
+import { needTool, ROOT } from '../support/needs.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'riolab-srio-'));
 afterAll(() => rmSync(folder, { recursive: true }));

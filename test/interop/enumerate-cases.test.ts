@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { run } from '../support/scenarios.js';
-import { checkCut, checkEnumeration, HOST, lines } from './random-fabric.js';
+import { checkCut, checkEnumeration, HOST, lines } from '../firmware/random-fabric.js';
 
 const AGENT = { board: 'traffic' };
 const unconfigured = (shape) => ({ shape, routes: 'none' });
