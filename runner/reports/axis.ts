@@ -6,6 +6,8 @@ export interface Axis {
   log?: boolean;
   /** The axis ends exactly here. Otherwise it ends at a round number. */
   end?: number;
+  /** The values to label, rising, in place of round ones from 0. The axis runs from the first to the last. */
+  ticks?: number[];
   format?(value: number): string;
 }
 
@@ -16,6 +18,8 @@ export interface Scale {
 }
 
 const MOST_STEPS = 5;
+/** Room at each end of an axis with given ticks, whose labels may be long. */
+const INSET = 0.04;
 // prettier-ignore
 const PREFIXES = [['T', 1e12], ['G', 1e9], ['M', 1e6], ['k', 1e3], ['', 1]] as const;
 
@@ -56,6 +60,12 @@ function logScale(values: number[]): Scale {
   return { place: (value) => (value > 0 ? (Math.log10(value) - from) / (to - from) : 0), ticks };
 }
 
-export function scaleOf({ log, end }: Axis, values: number[]): Scale {
+function scaleThrough(ticks: number[]): Scale {
+  const [from, to] = [ticks[0], ticks.at(-1)!];
+  return { place: (value) => (to > from ? INSET + ((1 - 2 * INSET) * (value - from)) / (to - from) : 0.5), ticks };
+}
+
+export function scaleOf({ log, end, ticks }: Axis, values: number[]): Scale {
+  if (ticks) return scaleThrough(ticks);
   return log ? logScale(values) : linearScale(values, end);
 }

@@ -32,6 +32,7 @@ const DASHES = ['none', '7 3', '2 3'];
 const BAND_COLOUR = '#e5484d';
 const MOST_MARKED_POINTS = 40;
 const LONGEST_NAME_IN_A_COLUMN = 20;
+const CHARACTER_WIDTH = 7;
 
 const rounded = (value: number): number => Number(value.toFixed(2));
 const across = (fraction: number): string => `${rounded(PLOT.leftPercent + fraction * PLOT.widthPercent)}%`;
@@ -47,12 +48,18 @@ function gridLine(x1: string, y1: number, x2: string, y2: number): string {
   return `<line x1="${x1}" y1="${y1}" x2="${x2}" y2="${y2}" stroke="currentColor" stroke-opacity=".15"/>`;
 }
 
-function xAxis(axis: Axis, scale: Scale, top: number, bottom: number): string[] {
-  const ticks = scale.ticks.map((tick) => {
-    const x = across(scale.place(tick));
-    return gridLine(x, top, x, bottom) + text(x, bottom + 16, labelOn(axis, tick), 'text-anchor="middle"');
+/** How much lower every other label stands, where one row is too narrow for them. */
+function staggerOf(axis: Axis, { ticks }: Scale): number {
+  const room = PLOT_WIDTH / (ticks.length - 1);
+  return ticks.some((tick) => labelOn(axis, tick).length * CHARACTER_WIDTH > room) ? ROW_HEIGHT : 0;
+}
+
+function xAxis(axis: Axis, scale: Scale, top: number, bottom: number, stagger = 0): string[] {
+  const ticks = scale.ticks.map((tick, index) => {
+    const [x, y] = [across(scale.place(tick)), bottom + 16 + (index % 2) * stagger];
+    return gridLine(x, top, x, bottom) + text(x, y, labelOn(axis, tick), 'text-anchor="middle"');
   });
-  return [...ticks, text(across(0.5), bottom + 33, axis.label, 'text-anchor="middle" opacity=".75"')];
+  return [...ticks, text(across(0.5), bottom + 33 + stagger, axis.label, 'text-anchor="middle" opacity=".75"')];
 }
 
 function yAxis(axis: Axis, scale: Scale): string[] {
@@ -121,10 +128,11 @@ export function lineChart(chart: Chart): string {
     }),
   );
   const bottom = PLOT.top + PLOT.height;
-  const key = legend(series, bottom + 40);
-  return frame(chart.title, bottom + 44 + key.rows * ROW_HEIGHT, [
+  const stagger = staggerOf(chart.x, x);
+  const key = legend(series, bottom + 40 + stagger);
+  return frame(chart.title, bottom + 44 + stagger + key.rows * ROW_HEIGHT, [
     ...(chart.bands ?? []).map((band) => shade(band, x, PLOT.top, PLOT.height, 0.16)),
-    ...xAxis(chart.x, x, PLOT.top, bottom),
+    ...xAxis(chart.x, x, PLOT.top, bottom, stagger),
     ...yAxis(chart.y, y),
     lines(series, x, y),
     ...markers,
