@@ -20,13 +20,13 @@ function faultLines(faults: Record<string, string | number>[]): string[] {
   return faults.length > lines.length ? [...lines, `  and ${faults.length - lines.length} more`] : lines;
 }
 
-/** Without `out`, the file's text is the last of the sections that it returns. */
+/** Without `out`, the text is for a file in the working folder. */
 export async function shrinkTo(
   out: OutputFile | undefined,
   scenario: Scenario,
   report: Report,
   pool: Pool,
-): Promise<string[]> {
+): Promise<{ summary: string; text: string }> {
   const shrinker = new Shrinker(scenario, report, pool);
   const path = out?.path ?? 'shrunk.yaml';
   const runsBefore = pool.runs;
@@ -50,5 +50,6 @@ export async function shrinkTo(
     ...(faults.length > 0 ? faultLines(faults) : [`It fails without any fault, in a run of ${duration}.`]),
     ...(replay ? [failedLines(replay)] : []),
   ];
-  return [summary.join('\n'), out ? `Wrote ${path}. To run it: riolab run ${shellWord(path)}` : text.trimEnd()];
+  if (out) summary.push(`\nWrote ${path}. To run it: riolab run ${shellWord(path)}`);
+  return { summary: summary.join('\n'), text };
 }

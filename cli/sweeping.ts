@@ -3,6 +3,7 @@ import { availableParallelism } from 'node:os';
 import { join, parse as parsePath } from 'node:path';
 import type { EngineName } from '../runner/engines.js';
 import { InputError } from '../runner/errors.js';
+import { writeTime } from '../runner/scenario/quantities.js';
 import { loadScenario } from '../runner/scenario/scenario.js';
 import { SweepCases } from '../runner/sweep/junit.js';
 import { plotOf } from '../runner/sweep/plot.js';
@@ -10,9 +11,10 @@ import { Interrupted, Pool } from '../runner/sweep/pool.js';
 import { type Seeds, type Shard, shardOf, writeSeeds } from '../runner/sweep/seeds.js';
 import { checkCanFail, Sweep, type SweepRun } from '../runner/sweep/sweep.js';
 import { SweepTable } from '../runner/sweep/table.js';
+import { FOREVER } from '../runner/sweep/trial.js';
 import { parseVariations } from '../runner/sweep/vary.js';
 import { EXIT } from './exit-codes.js';
-import { printable, shellWord } from './output/format.js';
+import { counted, printable, shellWord } from './output/format.js';
 import { OutputFile, refuseSharedPath } from './output/output-file.js';
 import { bar, showingProgress } from './output/progress-bar.js';
 import { drawnLines, failedLines } from './output/summary.js';
@@ -42,6 +44,7 @@ interface Tally {
   /** The seed of each run that failed. */
   failed: number[];
   firstFailure?: SweepRun;
+  cutOff: number;
   /** Why it ended early: a signal, or a run that broke. */
   mishap?: Error;
 }
@@ -62,7 +65,7 @@ function tablePaths({ vary, columns, csv, plot }: SweepFlags, stem: string): { c
 }
 
 async function runAll(sweep: Sweep, pool: Pool, keepsGoing: boolean, onRun: (run: SweepRun) => void): Promise<Tally> {
-  const tally: Tally = { done: 0, failed: [] };
+  const tally: Tally = { done: 0, failed: [], cutOff: 0 };
   const progress = (seconds: number): string => {
     const left = tally.done > 0 ? `, ${Math.ceil((seconds / tally.done) * (sweep.length - tally.done))} s left` : '';
     return `${bar(tally.done, sweep.length)}, ${tally.failed.length} failed${left}`;
@@ -70,6 +73,7 @@ async function runAll(sweep: Sweep, pool: Pool, keepsGoing: boolean, onRun: (run
   await showingProgress(progress, async () => {
     for await (const run of sweep.run(pool)) {
       tally.done++;
+      if (run.wasCutOff) tally.cutOff++;
       onRun(run);
       if (run.report.passed) continue;
       tally.failed.push(run.report.seed);
@@ -90,6 +94,11 @@ function verdict({ scenario, seeds, variations, length }: Sweep, { done, failed,
   if (failed.length < 2 || variations.length > 0) return line;
   const more = failed.length > MOST_SEEDS_LISTED ? ' and more; --csv lists all' : '';
   return `${line}\nFailing seeds: ${failed.slice(0, MOST_SEEDS_LISTED).join(', ')}${more}`;
+}
+
+function cutOffNote(runs: number): string {
+  const limit = `${writeTime(FOREVER)}, where a sweep ends a duration of forever`;
+  return `In ${counted(runs, 'run')}, "until" had not held by ${limit}. For another limit, give the scenario a duration.`;
 }
 
 function describeFailure(sweep: Sweep, { variant, report }: SweepRun, command?: string): string {
@@ -118,11 +127,16 @@ export async function sweepFile(file: string, typed: string, flags: SweepFlags, 
   const documents = [paths.csv, paths.plot, flags.junit];
   const named = [flags.out, ...documents].map((path) => (path === STANDARD_OUTPUT ? undefined : path));
   refuseSharedPath(named);
+  if (documents.filter((path) => path === STANDARD_OUTPUT).length > 1) {
+    throw new InputError('standard output can take only one of --csv, --plot and --junit; give the others files');
+  }
   const outputAt = (path?: string): OutputFile | undefined =>
     path === undefined ? undefined : new OutputFile(path, sweep.inputs);
   const [outFile, csvFile, plotFile, junitFile] = named.map(outputAt);
-  // Words must not get into a document.
-  const stream = documents.includes(STANDARD_OUTPUT) ? process.stderr : process.stdout;
+  // Neither words nor another document must get into a document.
+  const streamBeside = (others: (string | undefined)[]): NodeJS.WriteStream =>
+    others.includes(STANDARD_OUTPUT) ? process.stderr : process.stdout;
+  const stream = streamBeside([flags.out, ...documents]);
   const say = (text: string): void => void stream.write(`${printable(text)}\n`);
 
   tuneV8(scenario.plan.flows.length > 0);
@@ -132,7 +146,7 @@ export async function sweepFile(file: string, typed: string, flags: SweepFlags, 
       table?.add(run);
       cases?.add(run);
     });
-    const { mishap } = tally;
+    const { mishap, firstFailure } = tally;
     const write = (path: string | undefined, target: OutputFile | undefined, text: () => string): void => {
       if (path === STANDARD_OUTPUT) process.stdout.write(text());
       target?.write(text());
@@ -142,16 +156,18 @@ export async function sweepFile(file: string, typed: string, flags: SweepFlags, 
     write(paths.plot, plotFile, () => plotOf(table!));
     write(flags.junit, junitFile, () => cases!.xml(mishap?.message));
     say(verdict(sweep, tally));
+    if (tally.cutOff > 0) say(cutOffNote(tally.cutOff));
+    if (firstFailure) say(`\n${describeFailure(sweep, firstFailure, commandOf(firstFailure))}`);
     if (mishap && !(mishap instanceof Interrupted)) throw mishap;
+    if (!firstFailure) return mishap ? EXIT.broke : EXIT.passed;
 
-    if (!tally.firstFailure) return mishap ? EXIT.broke : EXIT.passed;
-    say(`\n${describeFailure(sweep, tally.firstFailure, commandOf(tally.firstFailure))}`);
-    const { variant, report } = tally.firstFailure;
+    const { variant, report } = firstFailure;
     // Where settings vary, some are meant to be too much for the system.
     if (flags.shrink && !mishap && (!flags.vary || flags.out !== undefined)) {
       const out = flags.out === undefined ? outputAt(`${stem}-seed-${report.seed}.yaml`) : outFile;
-      for (const section of await shrinkTo(out, sweep.scenarioOf(variant, report.seed), report, pool))
-        say(`\n${section}`);
+      const { summary, text } = await shrinkTo(out, sweep.scenarioOf(variant, report.seed), report, pool);
+      say(`\n${summary}`);
+      if (!out) streamBeside(documents).write(text);
     }
     return EXIT.expectationFailed;
   } finally {

@@ -108,6 +108,7 @@ export class Pool {
     };
     worker.on('message', (outcome: Outcome) => finish(outcome, true));
     worker.on('error', (error) => finish({ breakage: messageOf(error) }, false));
+    worker.on('exit', (code) => finish({ breakage: `its thread ended with code ${code}` }, false));
     return worker;
   }
 }

@@ -1,5 +1,5 @@
 // A shrunk scenario as the text of a file.
-import { dirname, relative, resolve, sep } from 'node:path';
+import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
 import type { Report } from '../report.js';
 import { parseScenario, type Scenario } from '../scenario/scenario.js';
 import { writeScenario } from '../scenario/write.js';
@@ -9,7 +9,9 @@ import type { Pool } from './pool.js';
 /** `path` is where the file will lie. */
 export function shrunkText(scenario: Scenario, changes: Record<string, unknown>, path: string): string {
   const firmwarePath = (written: string): string =>
-    relative(dirname(path), resolve(dirname(scenario.file), written)).replaceAll(sep, '/');
+    isAbsolute(written)
+      ? written
+      : relative(dirname(path), resolve(dirname(scenario.file), written)).replaceAll(sep, '/');
   const comment = `Shrunk by riolab sweep from seed ${scenario.plan.seed} of ${scenario.name}. It fails in the same way.`;
   return writeScenario(scenario, { changes, firmwarePath, comment });
 }

@@ -14,6 +14,8 @@ import { describeValues, suggestingPaths, type Variant, variantsOf, type Variati
 export interface SweepRun {
   variant: Variant;
   report: Report;
+  /** Its duration is forever, and its `until` had not held when the sweep ended it. */
+  wasCutOff: boolean;
 }
 
 export function checkSweepable({ file, duration, until, nodes }: Scenario): void {
@@ -32,6 +34,7 @@ export function checkCanFail({ file, expectations }: Scenario): void {
 export class Sweep {
   readonly variants: Variant[];
   private readonly firmware: FirmwareFiles;
+  private readonly endless = new Set<Variant>();
 
   /** Checks every variant, so that nothing is refused after hours of work. */
   constructor(
@@ -45,7 +48,11 @@ export class Sweep {
     }
     this.firmware = new FirmwareFiles(dirname(scenario.file));
     this.variants = variantsOf(scenario.source, variations);
-    for (const variant of this.variants) checkSweepable(this.scenarioOf(variant));
+    for (const variant of this.variants) {
+      const varied = this.scenarioOf(variant);
+      checkSweepable(varied);
+      if (varied.duration === NEVER) this.endless.add(variant);
+    }
   }
 
   get length(): number {
@@ -82,7 +89,8 @@ export class Sweep {
           `${this.describe(variant, seed ?? this.scenarioOf(variant).plan.seed)} broke: ${outcome.breakage}`,
         );
       }
-      yield { variant, report: outcome.report };
+      const { report } = outcome;
+      yield { variant, report, wasCutOff: this.endless.has(variant) && report.stoppedBy === 'duration' };
     }
   }
 

@@ -1,5 +1,5 @@
 // `riolab sweep` as its users meet it.
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Job } from 'kubernetes-models/batch/v1';
 import { ConfigMap } from 'kubernetes-models/v1';
@@ -193,6 +193,7 @@ test.for([
   [{}, ['--seeds', '9..2'], 'write 2..9'],
   [{}, ['--seeds', '1..2', '--shard', '3/2'], 'I from 1 to N'],
   [{}, ['--seeds', '1..2', '--out', 'scenario.yaml'], 'it is an input'],
+  [{}, ['--vary', 'duration=1ms', '--junit', '-'], 'only one of --csv, --plot and --junit'],
   [{}, ['--vary', 'flows.blk.size=8,16'], 'did you mean "flows.bulk.size"?'],
   [{}, ['--vary', 'flows.bulk.sise=8,16'], 'did you mean "flows.bulk.size"?'],
   [{}, ['--vary', 'faults[7].rate=0'], 'did you mean "faults[4].rate"?'],
@@ -200,6 +201,42 @@ test.for([
   [{}, ['--vary', 'duration=1ms', '--columns', 'flows.bulk.lots'], 'did you mean "lost"?'],
 ])('%j with %j is refused', async ([change, args, cause]) => {
   expect(await sweep({ ...HUNT, ...change }, args)).toMatchObject({ code: 2, stderr: expect.stringContaining(cause) });
+});
+
+test.for([
+  { args: ['--seeds', '100001..100003'], labels: ['100001', '100002', '100003'] },
+  { args: ['--vary', 'name=a,b,c,d,e,f,g,h'], labels: [...'abcdefgh'] },
+])('the plot of $args labels each place, and no other', async ({ args, labels }) => {
+  const { stdout } = await sweep(PAIR, [...args, '--plot', '-', '--csv', 'rows.csv', '--jobs', '1']);
+  expect([...stdout.matchAll(/"middle">([^<]*)</g)].map(([, label]) => label)).toEqual(labels);
+});
+
+test('a run whose "until" never holds is ended after ten seconds', async () => {
+  const flows = { bulk: { from: 'a', to: 'b', type: 'doorbell', rate: '10/s' } };
+  const scenario = {
+    ...PAIR,
+    duration: 'forever',
+    until: 'flows.bulk.lost > 0',
+    flows,
+    expect: ['simulatedSeconds == 10'],
+  };
+  const stdout = expect.stringContaining('In 1 run, "until" had not held by 10s');
+  expect(await sweep(scenario, ['--seeds', '1'])).toMatchObject({ code: 0, stdout });
+});
+
+test('a seed that ends its worker breaks the sweep, which still names an earlier failure', async () => {
+  const folder = scratchFolder();
+  const killer = `const { parentPort: port } = require('node:worker_threads');
+    const post = port?.postMessage.bind(port);
+    if (port) port.postMessage = (outcome) => (outcome.report?.seed === 2 ? process.exit(7) : post(outcome));`;
+  writeFileSync(join(folder, 'killer.cjs'), killer);
+  const file = scenarioFile({ ...PAIR, expect: ['flows.bulk.delivered == 21'] }, folder);
+  const args = ['--require', './killer.cjs', MAIN, 'sweep', file, '--seeds', '1..3', '--keep-going', '--jobs', '1'];
+  expect(await startProgram(process.execPath, args, { cwd: folder }).done).toMatchObject({
+    code: 3,
+    stdout: expect.stringContaining('The first to fail is seed 1'),
+    stderr: expect.stringContaining('seed 2 broke: its thread ended with code 7'),
+  });
 });
 
 test('Ctrl-C ends a sweep in order, and not as a pass', async () => {
@@ -226,6 +263,6 @@ test('the Indexed Job is valid, and its pods cover the seeds', async () => {
   const [, , ...args] = job.spec.template.spec.containers[0].args;
   const argsOf = (index) => args.map((arg) => arg.replace('$(JOB_COMPLETION_INDEX)', index));
   const pods = await Promise.all([0, 1].map((index) => sweep(config.data['scenario.yaml'], argsOf(index))));
-  expect(pods.map(({ stdout }) => /seeds (\S+):/.exec(stdout)[1])).toEqual(['5..9', '1..4']);
-  expect(pods.map(({ stdout }) => stdout).join('')).toContain('# Shrunk by riolab sweep');
+  expect(pods.map(({ stderr }) => /seeds (\S+):/.exec(stderr)[1])).toEqual(['5..9', '1..4']);
+  expect((await run(parse(pods.find(({ code }) => code === 1).stdout))).passed).toBe(false);
 });
