@@ -3,7 +3,7 @@ import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'nod
 import { relative } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import { build } from 'rolldown';
-import { bytecodePath, compileChunk } from '../dist/cli/chunks.js';
+import { compileChunk, saveBytecode } from '../dist/cli/chunks.js';
 
 /** Each source becomes dist/cli/NAME.js. */
 const ENTRIES = { main: 'cli/program.ts', 'sweep-worker': 'runner/sweep/worker.ts' };
@@ -47,7 +47,7 @@ for (const { fileName } of output) {
   setFlagsFromString('--no-lazy');
   const script = compileChunk(fileName);
   setFlagsFromString('--lazy');
-  writeFileSync(bytecodePath(fileName), script.createCachedData());
+  saveBytecode(fileName, script.createCachedData());
 }
 
 for (const name of Object.keys(ENTRIES)) {
