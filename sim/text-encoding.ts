@@ -22,7 +22,10 @@ export function encodingOf(bytes: Uint8Array): string {
 export function decodeText(bytes: Uint8Array, encoding = encodingOf(bytes)): string {
   // Unless it is streaming, Node 20 takes a short cut that reads Windows-1252 as Latin-1.
   const decoder = new TextDecoder(encoding);
-  const text = (decoder.decode(bytes, { stream: true }) + decoder.decode()).replace(/^\ufeff+/, '');
+  return withoutEndMark((decoder.decode(bytes, { stream: true }) + decoder.decode()).replace(/^\ufeff+/, ''));
+}
+
+export function withoutEndMark(text: string): string {
   const content = text.trimEnd();
   return content.endsWith(END_OF_FILE) ? content.slice(0, -1) : text;
 }

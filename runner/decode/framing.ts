@@ -4,6 +4,7 @@ const LONGEST_ROW = 400;
 const MOST_TITLE_LINES = 20;
 const WORD = /(?<![\p{L}\d])(?=\p{L}*[g-wy])\p{L}{3,}(?![\p{L}\d])|^\W*data\W*$/iu;
 const DATE = /\b20\d\d[01]\d[0-3]\d\b|\b\d+[-./]\d+[-./]\d+\b/g;
+const DATE_ALONE = /^[\s"]*20\d\d-[01]\d-[0-3]\d([ T]\d\d:\d\d[\d:.Z]*)?[\s,;"]*$/;
 const BYTES = /^\d|[\da-f]{6}|(\b[\da-f]{2,4}[ ,;]+){2}[\da-f]{2,4}\b/i;
 const RULE_OR_COMMENT = /^[\s=*_,;"-]*(#|\/\/|$)/;
 
@@ -38,11 +39,11 @@ export function withoutColumns(lines: string[]): string[] {
   });
 }
 
-/** How many lines at the top have words and nothing like bytes. None, if no other line follows. */
+/** How many lines at the top have a date alone, or words and nothing like bytes. None, if no other line follows. */
 export function titleLength(lines: string[]): number {
   const isTitle = (line: string): boolean =>
     line.length <= LONGEST_ROW &&
-    (RULE_OR_COMMENT.test(line) || (WORD.test(line) && !BYTES.test(line.replace(DATE, ''))));
+    (RULE_OR_COMMENT.test(line) || DATE_ALONE.test(line) || (WORD.test(line) && !BYTES.test(line.replace(DATE, ''))));
   return Math.max(
     lines.slice(0, MOST_TITLE_LINES + 1).findIndex((line) => !isTitle(line)),
     0,

@@ -9,6 +9,8 @@ const COMMENT_MARK = /^\s*"?(#|\/\/|%|--|```|;(?=\s*[a-z][^;]*$))/i;
 
 function split(line: string, delimiter: string): string[] {
   if (delimiter === ' ') return line.trim().split(/\s+/);
+  // A spreadsheet that splits at semicolons adds its empty columns to a line of commas.
+  if (delimiter === ',' && line.endsWith(';')) return split(line.replace(/(?<!;);+$/, ''), delimiter);
   if (!line.includes('"')) return line.split(delimiter).map((cell) => cell.trim());
   const cells = [''];
   line.split('"').forEach((part, index) => {

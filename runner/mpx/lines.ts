@@ -1,6 +1,6 @@
 // A trace's text, a piece at a time, so that the file is never in memory whole.
 import { InputError } from '../../sim/errors.js';
-import { encodingOf } from '../../sim/text-encoding.js';
+import { encodingOf, withoutEndMark } from '../../sim/text-encoding.js';
 import { chunksOf, STANDARD_INPUT } from '../scenario/chunks.js';
 import { unreadable } from '../scenario/files.js';
 import { MIB } from '../scenario/limits.js';
@@ -32,7 +32,7 @@ export function* piecesOf(path: string): Generator<string> {
     if (rest.length > CHUNK_BYTES) throw new InputError('a line is longer than 1 MiB: this is no VCD or CSV');
     if (end >= 0) yield text.slice(0, end);
   }
-  if (rest !== '') yield rest;
+  if (rest !== '') yield withoutEndMark(rest);
 }
 
 export function* linesIn(pieces: Iterable<string>): Generator<string> {

@@ -1,30 +1,10 @@
 // YAML or JSON text to plain data, remembering where each value was written.
-import {
-  isAlias,
-  isMap,
-  isNode,
-  isScalar,
-  isSeq,
-  Lexer,
-  LineCounter,
-  type Pair,
-  parseDocument,
-  Parser,
-  type YAMLError,
-} from 'yaml';
+import { isAlias, isMap, isNode, isScalar, isSeq, LineCounter, type Pair } from 'yaml';
 import { InputError } from '../../sim/errors.js';
 import { LIMITS, MIB } from './limits.js';
 import { type Locator, type Part, type Path, placed, type Position } from './problems.js';
 import { show } from '../../sim/spelling.js';
-
-const TOO_DEEP = `values are nested more than ${LIMITS.nesting} deep`;
-
-/** In place of the parser's messages that speak to a programmer. */
-const SYNTAX_ERRORS: Partial<Record<YAMLError['code'], string>> = {
-  MULTIPLE_DOCS: 'a second YAML document starts here; a file holds one',
-  MULTILINE_IMPLICIT_KEY: 'expected "key: value", with a plain space after the colon',
-  RESOURCE_EXHAUSTION: TOO_DEEP,
-};
+import { parseYaml, TOO_DEEP, TOO_MANY } from './yaml-tree.js';
 
 function offsetOf(node: unknown): number | undefined {
   return isNode(node) ? node.range?.[0] : undefined;
@@ -39,52 +19,26 @@ function keyText(key: unknown): string | undefined {
   return isMergeKey(key) ? '<<' : String(key.value);
 }
 
-/** The parser would take many seconds over a megabyte of openings before it gave up. */
-function cutWhereFarTooDeep(text: string): string | undefined {
-  const most = 4 * LIMITS.nesting;
-  let depth = 0;
-  const opensMany = (text.match(/[[\]{}]/g) ?? []).some((mark) => (depth += '[{'.includes(mark) ? 1 : -1) > most);
-  if (!opensMany && !text.includes('- '.repeat(most))) return undefined;
-  // Those may stand in comments or in quotes.
-  const parser = new Parser();
-  for (const lexeme of new Lexer().lex(text)) {
-    Array.from(parser.next(lexeme));
-    if (parser.stack.length > most) return text.slice(0, parser.stack.at(-1)!.offset);
-  }
-  return undefined;
+/** Text from a web page has no-break spaces, which YAML does not take for blanks. */
+function withoutOddBlanks(line: string): string {
+  const content = line.trimEnd();
+  return line.includes('\u00a0', content.length) ? content : line;
 }
 
 export class SourceDocument implements Locator {
   readonly data: unknown;
   private readonly lines = new LineCounter();
   private readonly root: unknown;
-  /** `size` is how many values the anchor stands for. */
-  private readonly anchors = new Map<string, { node: unknown; size: number }>();
+  /** How many values and characters each anchor stands for. */
+  private readonly anchors = new Map<string, { node: unknown; size: number; characters: number }>();
+  private characters = 0;
   private aliases = 0;
 
   constructor(
     text: string,
     readonly file: string,
   ) {
-    const plain = this.normalise(text);
-    const cut = cutWhereFarTooDeep(plain);
-    const document = parseDocument(cut ?? plain, {
-      lineCounter: this.lines,
-      schema: 'core',
-      merge: true,
-      resolveKnownTags: false,
-      prettyErrors: false,
-      uniqueKeys: false, // the parser's check takes quadratic time, and does not name the key
-    });
-    if (cut !== undefined) this.refuse(cut.length, TOO_DEEP);
-    // Only the first: after a syntax error the rest are mostly its echoes.
-    const error = document.errors.at(0) ?? document.warnings.at(0);
-    if (error) {
-      const line = plain.split('\n')[this.positionOf(error.pos[0]).line - 1];
-      const known = /^\s*\/[/*]/.test(line) ? 'a comment starts with "#", in JSON too' : SYNTAX_ERRORS[error.code];
-      const cause = known ?? `not valid YAML or JSON: ${error.message}`;
-      this.refuse(error.pos[0], line ? `${cause}; the line is ${show(line)}` : cause);
-    }
+    const document = parseYaml(this.normalise(text), this.lines, (offset, cause) => this.refuse(offset, cause));
     this.root = document.contents;
     if (!this.root) this.refuse(0, 'it is empty, or has only comments');
     this.inspect(this.root, 0);
@@ -107,7 +61,11 @@ export class SourceDocument implements Locator {
   private normalise(text: string): string {
     if (text.length > LIMITS.fileBytes) this.refuse(0, `the text is larger than ${LIMITS.fileBytes / MIB} MiB`);
     if (text.includes('\0')) this.refuse(0, 'this is not text in UTF-8, UTF-16 or Windows-1252');
-    return text.replace(/^\uFEFF+/, '').replace(/\r\n?/g, '\n');
+    return text
+      .replace(/^\uFEFF+/, '')
+      .split(/\r\n?|\n/)
+      .map(withoutOddBlanks)
+      .join('\n');
   }
 
   /** Refuses what plain data cannot hold, or would be costly to expand. Returns how many values `node` stands for. */
@@ -115,22 +73,41 @@ export class SourceDocument implements Locator {
     if (!isNode(node)) return 1;
     const offset = offsetOf(node);
     if (depth > LIMITS.nesting) this.refuse(offset, TOO_DEEP);
-    if (isAlias(node)) {
-      if (++this.aliases > LIMITS.aliases) this.refuse(offset, `more than ${LIMITS.aliases} aliases`);
-      return this.anchors.get(node.source)?.size ?? this.refuse(offset, `no anchor &${node.source} ends before here`);
-    }
+    if (isAlias(node)) return this.expand(node.source, offset);
+    const charactersBefore = this.characters;
+    if (isScalar(node)) this.characters += node.source?.length ?? 0;
     if (node.anchor) this.anchors.delete(node.anchor);
     let children: unknown[] = [];
     if (isSeq(node)) children = node.items;
     if (isMap(node)) {
+      if (node.flow) this.checkCommas(node.items);
       this.checkKeys(node.items.map(({ key }) => key));
       children = node.items.flatMap(({ key, value }) => [key, value]);
     }
     const size = children.reduce((sum: number, child) => sum + this.inspect(child, depth + 1), 1);
-    if (size > LIMITS.values) this.refuse(offset, `more than ${LIMITS.values} values, with aliases expanded`);
+    if (size > LIMITS.values) this.refuse(offset, TOO_MANY);
     if (isMap(node)) node.items.filter(({ key }) => isMergeKey(key)).forEach((pair) => this.checkMerge(pair));
-    if (node.anchor) this.anchors.set(node.anchor, { node, size });
+    if (node.anchor) this.anchors.set(node.anchor, { node, size, characters: this.characters - charactersBefore });
     return size;
+  }
+
+  private expand(name: string, offset: number | undefined): number {
+    if (++this.aliases > LIMITS.aliases) this.refuse(offset, `more than ${LIMITS.aliases} aliases`);
+    const { size, characters } = this.anchors.get(name) ?? this.refuse(offset, `no anchor &${name} ends before here`);
+    this.characters += characters;
+    if (this.characters <= LIMITS.expandedText) return size;
+    this.refuse(offset, `more than ${LIMITS.expandedText / MIB} MiB of text, with aliases expanded`);
+  }
+
+  /** Within braces, `count: 1,000` is a count of 1 and a key 000. */
+  private checkCommas(pairs: Pair[]): void {
+    pairs.forEach(({ key, value }, index) => {
+      const before = pairs[index - 1]?.value;
+      if (value !== null || !isScalar(key) || !isScalar(before) || before.range![1] + 1 !== key.range![0]) return;
+      const written = `${before.source},${key.source}`;
+      if (!/\d,\d/.test(written)) return;
+      this.refuse(offsetOf(before), `a comma splits the number ${show(written)}; write it as in 1000 or 1.5`);
+    });
   }
 
   private checkKeys(keys: unknown[]): void {

@@ -28,10 +28,17 @@ export function readUserFile(path: string, limitBytes: number): Uint8Array {
   }
 }
 
+/** Windows-1252 can be valid UTF-8 by chance, as the end of „Fuß“ is, but hardly for a whole line or a Latin letter. */
+function hasUtf8(line: string): boolean {
+  return (line.includes(UNDECODABLE) ? /[\x80-\xff\ufeff]/ : /[\x80-\ufffc]/).test(line);
+}
+
 /** A file with text in both encodings would be garbled by either. */
 function refuseMixture(bytes: Uint8Array, path: string): void {
-  const lines = Buffer.from(bytes).toString('utf8').split('\n');
-  if (!lines.some((line) => /[\x80-\ufffc]/.test(line))) return;
+  const lines = Buffer.from(bytes)
+    .toString('utf8')
+    .split(/\r\n?|\n/);
+  if (!lines.some(hasUtf8)) return;
   const index = lines.findIndex((line) => line.includes(UNDECODABLE));
   const position = { line: index + 1, column: lines[index].indexOf(UNDECODABLE) + 1 };
   throw new InputError(placed(path, position, 'this byte is not UTF-8, as other text in the file is; retype it'));

@@ -15,6 +15,8 @@ export const LIMITS = {
   aliases: 4096,
   /** Keys and values in the file, with every alias expanded. */
   values: 250_000,
+  /** The characters of all those. */
+  expandedText: 64 * MIB,
   /** Leaves room for a prefix and a suffix in a 63-character host name. */
   nameLength: 40,
   titleLength: 100,

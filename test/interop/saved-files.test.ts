@@ -33,11 +33,15 @@ const SAVINGS = {
   'Windows-1252': (text) => Buffer.from(text.replaceAll('€', '\x80'), 'latin1'),
   CR: (text) => text.replaceAll('\n', '\r'),
   'trailing blanks and CRLF': (text) => text.replaceAll('\n', ' \t\r\n'),
+  'trailing no-break spaces': (text) => text.replaceAll('\n', '\u00a0\n'),
+  'Ctrl-Z without a last line end': (text) => `${text.trimEnd()}\x1a`,
   'Ctrl-Z': (text) => `${text}\x1a`,
 };
 const TABLE_SAVINGS = {
   'a title': (text) => `Bench capture, 2024-05-17\n\n${text}`,
   'a Chinese title in UTF-16': (text) => utf16(`一次测试 capture\n${text}`),
+  'a date for a title': (text) => `2024-05-17\n${text}`,
+  'commas, and semicolons at the ends': (text) => text.replaceAll('\n', ';;\n'),
   semicolons: (text) => text.replaceAll(',', ';').replaceAll('\n', ';\n'),
 };
 
@@ -79,6 +83,13 @@ describe.each([
   test.each(Object.entries({ ...SAVINGS, ...more }))('is the same with %s', (_, save) => {
     expect(read(saved(name, save(text)))).toEqual(expected);
   });
+});
+
+test.each([
+  ['\x84Fu\xdf\x93', '„Fuß“'],
+  ['\xab\xa0caf\xe9\xa0\xbb', '«\u00a0café\u00a0»'],
+])('Windows-1252 that is partly valid UTF-8 is no mixture, case %#', (bytes, text) => {
+  expect(readUserText(saved('a.txt', Buffer.from(bytes, 'latin1')), 100)).toBe(text);
 });
 
 test('a damaged first line is no title', () => {
@@ -174,6 +185,12 @@ test.each([
   [withNode('id: 1', 'until: name matches "(){99999999999}"'), 'more than 2000 terms'],
   ['['.repeat(1e6), 'nested more than 16 deep'],
   ['- '.repeat(5e5), 'nested more than 16 deep'],
+  ['? '.repeat(5e5), 'nested more than 16 deep'],
+  [`[${','.repeat(1e6)}]`, 'more than 250000 values'],
+  [']'.repeat(1e6), 'not valid YAML'],
+  [`- &a [${'x'.repeat(1e5)}]\n${'- *a\n'.repeat(700)}`, 'more than 64 MiB of text'],
+  [withNode('count: 1,000'), 'a comma splits the number "1,000"'],
+  [`My bench\n# of May\n${withNode('id: 1')}`, '1:1: expected "key: value"; a title needs a "#"'],
   ['{ "duration": "1ms", "duration": "2ms" }', 'duplicate key "duration"'],
   ['// exported\n{ "duration": "1ms" }', 'comment'],
 ])('a scenario is refused, case %#', (text, cause) => expect(() => parseScenario(text)).toThrow(cause));
