@@ -10,6 +10,10 @@ export function field(value: number, first: number, last: number, width = 32): n
   return (value << (32 - width + first)) >>> (31 - last + first);
 }
 
+export function allOnes(size: number): number {
+  return -1 >>> (32 - 8 * size);
+}
+
 export function hex(value: number | bigint, digits = 8): string {
   return `0x${(value < 0 ? Number(value) >>> 0 : value).toString(16).padStart(digits, '0')}`;
 }
@@ -32,11 +36,13 @@ export interface RegisterSpec {
   readonly write?: (written: number, previous: number, stored: number) => void;
 }
 
+/** It copies its row's fields: rows come in many shapes, which makes reading them slow. */
 export class Register {
   /** Unsigned. The device may change it freely. */
   value: number;
+  readonly resetValue: number;
   readonly size: AccessSize;
-  // Rows come in many shapes, which makes reading their fields slow.
+  /** In its bank. */
   readonly offset: number;
   private readonly w1c: number;
   private readonly writable: number;
@@ -46,10 +52,10 @@ export class Register {
 
   constructor(
     readonly name: string,
-    readonly spec: RegisterSpec,
+    spec: RegisterSpec,
     base = 0,
   ) {
-    this.value = spec.reset ?? 0;
+    this.value = this.resetValue = spec.reset ?? 0;
     this.size = spec.size ?? 4;
     this.offset = base + spec.offset;
     this.w1c = (spec.w1c ?? 0) | 0;
@@ -66,6 +72,23 @@ export class Register {
   /** Sets or clears bits on the device's behalf. */
   set(mask: number, on = true): void {
     this.value = (on ? this.value | mask : this.value & ~mask) >>> 0;
+  }
+
+  /** Takes the bits of `mask` from `source`, on the device's behalf. */
+  copyBits(mask: number, source: number): void {
+    this.value = ((this.value & ~mask) | (source & mask)) >>> 0;
+  }
+
+  /** Without the effects of a write. */
+  reset(): void {
+    this.value = this.resetValue;
+  }
+
+  /** Stores read-only bits too, and lets the device act on the value. */
+  preset(value: number): void {
+    const previous = this.value;
+    this.value = value >>> 0;
+    this.onWrite?.(this.value, previous, this.value);
   }
 
   read(): number {
@@ -111,13 +134,11 @@ export class RegisterBank {
     return registers;
   }
 
-  /** Gives a register another value than its table does, in read-only bits too, and lets the device act on it. */
+  /** Gives a register another value than its table does. */
   preset(offset: number, value: number): void {
     const register = this.byByte.get(offset);
     if (!register) throw new Error(`no register at ${hex(offset)} to preset`);
-    const previous = register.value;
-    register.value = value >>> 0;
-    register.spec.write?.(register.value, previous, register.value);
+    register.preset(value);
   }
 
   /** Takes out the register at an offset, and returns it. It still works, but software no longer reaches it. */
@@ -130,12 +151,12 @@ export class RegisterBank {
   /** Undefined if the access touches no register. Bytes between registers read as 0. */
   read(offset: number, size: AccessSize): number | undefined {
     const whole = this.exactlyAt(offset, size);
-    if (whole) return (whole.read() & sizeMask(size)) >>> 0;
+    if (whole) return (whole.read() & allOnes(size)) >>> 0;
     let value = 0;
     const touched = this.eachTouched(offset, size, (register, bitsBelow) => {
       value |= shiftLeft(register.read(), bitsBelow);
     });
-    return touched ? (value & sizeMask(size)) >>> 0 : undefined;
+    return touched ? (value & allOnes(size)) >>> 0 : undefined;
   }
 
   /** What a read of the register at an offset would give, without its `afterRead`. */
@@ -147,11 +168,11 @@ export class RegisterBank {
   write(offset: number, size: AccessSize, value: number): boolean {
     const whole = this.exactlyAt(offset, size);
     if (whole) {
-      whole.write(value & sizeMask(size), sizeMask(size) | 0);
+      whole.write(value & allOnes(size), allOnes(size) | 0);
       return true;
     }
     return this.eachTouched(offset, size, (register, bitsBelow) => {
-      const lanes = shiftLeft(sizeMask(size), -bitsBelow) & sizeMask(register.size);
+      const lanes = shiftLeft(allOnes(size), -bitsBelow) & allOnes(register.size);
       register.write(shiftLeft(value, -bitsBelow) & lanes, lanes);
     });
   }
@@ -175,10 +196,6 @@ export class RegisterBank {
     }
     return touched;
   }
-}
-
-function sizeMask(size: number): number {
-  return -1 >>> (32 - 8 * size);
 }
 
 function shiftLeft(value: number, bits: number): number {

@@ -1,5 +1,6 @@
 // A channel's way to its buffers, in the byte order that RFCR or TFCR asks for (manual, 21.4.1 and appendix A).
 import { field } from '../../sim/registers.js';
+import type { DmaBus } from '../memory/device.js';
 import type { Parameter, ParameterRam } from './dual-port-ram.js';
 import type { Sdma } from './sdma.js';
 
@@ -21,24 +22,46 @@ export class OrderedBuffers implements Buffers {
   }
 
   read(address: number, length: number): Uint8Array | undefined {
-    if (!this.isLittleEndian) return this.sdma.read(address, length);
-    const bytes = new Uint8Array(length);
-    for (let index = 0; index < length; index++) {
-      const byte = this.sdma.read(munged(address + index), 1);
-      if (!byte) return undefined;
-      bytes[index] = byte[0];
-    }
-    return bytes;
+    return readOrdered(this.sdma, this.parameters.get(this.functionCode), address, length);
   }
 
   write(address: number, bytes: Uint8Array): boolean {
-    if (!this.isLittleEndian) return this.sdma.write(address, bytes);
-    return bytes.every((byte, index) => this.sdma.write(munged(address + index), Uint8Array.of(byte)));
+    return writeOrdered(this.sdma, this.parameters.get(this.functionCode), address, bytes);
   }
+}
 
-  private get isLittleEndian(): boolean {
-    return field(this.parameters.get(this.functionCode), 3, 4, 8) === BO_POWERPC_LITTLE_ENDIAN;
+/** `Sdma.read` in the byte order of a function code. */
+export function readOrdered(
+  sdma: Sdma,
+  functionCode: number,
+  address: number,
+  length: number,
+  bus?: DmaBus,
+): Uint8Array | undefined {
+  if (!isLittleEndian(functionCode)) return sdma.read(address, length, bus);
+  const bytes = new Uint8Array(length);
+  for (let index = 0; index < length; index++) {
+    const byte = sdma.read(munged(address + index), 1, bus);
+    if (!byte) return undefined;
+    bytes[index] = byte[0];
   }
+  return bytes;
+}
+
+/** The same for `Sdma.write`. */
+export function writeOrdered(
+  sdma: Sdma,
+  functionCode: number,
+  address: number,
+  bytes: Uint8Array,
+  bus?: DmaBus,
+): boolean {
+  if (!isLittleEndian(functionCode)) return sdma.write(address, bytes, bus);
+  return bytes.every((byte, index) => sdma.write(munged(address + index), Uint8Array.of(byte), bus));
+}
+
+function isLittleEndian(functionCode: number): boolean {
+  return field(functionCode, 3, 4, 8) === BO_POWERPC_LITTLE_ENDIAN;
 }
 
 function munged(address: number): number {

@@ -1,41 +1,15 @@
 // What the SCCs and SMCs have in common: parameters, two descriptor rings, events and commands (manual, 18.5 and 21.4).
-import type { Connector } from '../../proto/line.js';
 import type { Burst } from '../../proto/serial/burst.js';
-import type { SerialSettings } from '../../proto/serial/port.js';
-import type { Register, RegisterBank } from '../../sim/registers.js';
-import type { Clock } from '../../sim/scheduler.js';
-import type { BoardContext } from '../board.js';
-import type { Warn } from '../memory/device.js';
-import type { Timeouts } from './timers/timeouts.js';
-import { OrderedBuffers } from './buffers.js';
-import type { ClockRoute, SerialClocks } from './clocks.js';
-import { DescriptorRing } from './descriptor-ring.js';
-import { DUAL_PORT_RAM_OFFSET, type DualPortRam, type Parameter, ParameterRam } from './dual-port-ram.js';
+import type { ClockRoute } from './clocks.js';
+import { DUAL_PORT_RAM_OFFSET, type Parameter, ParameterRam } from './dual-port-ram.js';
 import { type EventLayout, Events } from './events.js';
-import type { InterruptController } from './interrupt-controller.js';
-import { Line, type ModemPins } from './line.js';
-import type { ParallelPorts } from './ports.js';
+import { Line } from './line.js';
+import type { ModemPins } from './modem.js';
+import { Opcode } from './opcodes.js';
 import { MRBLR, type ReceiveProtocol, Receiver } from './receiver.js';
-import type { Sdma } from './sdma.js';
+import { ringsIn } from './ring-parameters.js';
+import type { SharedParts } from './shared-parts.js';
 import { type TransmitProtocol, Transmitter } from './transmitter.js';
-import type { Watchers } from './unit.js';
-
-/** CPCR[OPCODE] for the serial channels (table 18-6). */
-export enum Opcode {
-  initRxAndTx = 0,
-  initRx = 1,
-  initTx = 2,
-  enterHuntMode = 3,
-  stopTx = 4,
-  gracefulStopTx = 5,
-  restartTx = 6,
-  closeRxBd = 7,
-  setGroupAddress = 8,
-  gciTimeout = 9,
-  /** RESET BCS on an SCC, and GCI ABORT REQUEST on an SMC. */
-  resetBcsOrAbort = 10,
-  atm = 15,
-}
 
 const TRANSMIT_OPCODES = [Opcode.initTx, Opcode.stopTx, Opcode.gracefulStopTx, Opcode.restartTx];
 
@@ -58,28 +32,6 @@ export interface Protocol extends TransmitProtocol, ReceiveProtocol {
   readonly polledParameter?: Parameter;
   /** SCCS. */
   readonly lineStatus?: number;
-}
-
-/** The parts of the CPM that every channel uses. */
-export interface SharedParts {
-  readonly clock: Clock;
-  readonly warn: Warn;
-  readonly bank: RegisterBank;
-  readonly ram: DualPortRam;
-  readonly sdma: Sdma;
-  readonly interrupts: InterruptController;
-  readonly clocks: SerialClocks;
-  readonly ports: ParallelPorts;
-  readonly watchers: Watchers;
-  readonly apcTimer: Timeouts;
-  /** The core's own time, for a block that reaches no link. Its registers and interrupts are then exact for free. */
-  readonly coreClock: Clock;
-  /** The system clock. */
-  hertz: number;
-  readonly RCCR: Register;
-  readonly timer2: Timeouts;
-  readonly retained: BoardContext['retained'];
-  readonly serialConnector: (port: string) => Connector<SerialSettings>;
 }
 
 export interface ChannelLayout {
@@ -108,13 +60,6 @@ export interface Mode {
   readonly diagnostic: number;
 }
 
-const RBASE: Parameter = [0x00, 2];
-const TBASE: Parameter = [0x02, 2];
-const RFCR: Parameter = [0x04, 1];
-const TFCR: Parameter = [0x05, 1];
-const RBPTR: Parameter = [0x10, 2];
-const TBPTR: Parameter = [0x20, 2];
-
 export abstract class Channel {
   readonly parameters: ParameterRam;
   readonly events: Events;
@@ -128,14 +73,12 @@ export abstract class Channel {
     readonly shared: SharedParts,
     readonly layout: ChannelLayout,
   ) {
-    const { clock, bank, ram, sdma, interrupts } = shared;
+    const { clock, bank, ram, interrupts } = shared;
     const parameters = (this.parameters = new ParameterRam(ram, layout.parameters));
     this.events = new Events(bank, interrupts, layout.events);
-    const [txBuffers, rxBuffers] = [TFCR, RFCR].map((code) => new OrderedBuffers(sdma, parameters, code));
-    const txRing = new DescriptorRing(ram, parameters, TBASE, TBPTR);
-    const rxRing = new DescriptorRing(ram, parameters, RBASE, RBPTR);
-    this.transmitter = new Transmitter(clock, txBuffers, this.events, txRing);
-    this.receiver = new Receiver(rxBuffers, this.events, parameters, rxRing);
+    const { rx, tx } = ringsIn(parameters, shared);
+    this.transmitter = new Transmitter(clock, tx.buffers, this.events, tx.ring);
+    this.receiver = new Receiver(rx.buffers, this.events, parameters, rx.ring);
     this.line = new Line(shared, layout, {
       onBurst: (burst) => this.receiveBurst(burst),
       onBurstStart: (burst) => this.rxProtocol?.onBurstStart?.(burst),

@@ -13,6 +13,8 @@ import {
 const OWNED = bit(0, 16);
 const WRAP = bit(2, 16);
 const INTERRUPT = bit(3, 16);
+/** Continuous mode, in the protocols that have it. */
+export const CM = bit(6, 16);
 
 const DESCRIPTOR_BYTES = 8;
 const LENGTH_OFFSET = 2;

@@ -5,6 +5,8 @@ import type { InterruptController, Source } from './interrupt-controller.js';
 export const RX = 0x01;
 export const TX = 0x02;
 export const BSY = 0x04;
+/** Of the synchronous protocols, SPI and I2C. */
+export const TXE = 0x10;
 export const GRA = 0x80;
 
 export interface EventLayout {

@@ -7,10 +7,10 @@ import { bit } from '../../sim/registers.js';
 import type { Alarm } from '../../sim/scheduler.js';
 import { NEVER, type Ticks } from '../../sim/time.js';
 import type { StatusFormat } from './descriptor-ring.js';
+import { TXE } from './events.js';
 import { LAST } from './receiver.js';
 import type { Scc } from './scc.js';
 
-export const TXE = bit(11, 16);
 export const TXBD = { TC: bit(5, 16), CM: bit(6, 16), UN: bit(14, 16), CT: bit(15, 16) };
 export const FRAME_TX_FORMAT: StatusFormat = {
   reported: TXBD.UN | TXBD.CT,

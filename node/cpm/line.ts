@@ -1,13 +1,14 @@
-// Where a channel's bits go and come from: its own pins or the time-slot assigner, with loopback, echo and the modem
-// signals (manual, 21.4.4).
+// Where a channel's bits go and come from: its own pins or the time-slot assigner, with loopback and echo
+// (manual, 21.4.4).
 import { type Burst, durationOf, MARK } from '../../proto/serial/burst.js';
 import { SerialPort } from '../../proto/serial/port.js';
 import { NEVER, type Ticks } from '../../sim/time.js';
-import type { ChannelLayout, SharedParts } from './channel.js';
+import type { ChannelLayout } from './channel.js';
 import type { Side } from './clocks.js';
 import { type Coding, Encoding, recoded, recovered, sampled } from './line-coding.js';
+import { Modem } from './modem.js';
 import { type Announcement, Overlaps } from './overlaps.js';
-import type { Pin, PinName } from './ports.js';
+import type { SharedParts } from './shared-parts.js';
 
 export const DIAGNOSTIC = { loopback: 1, echo: 2 };
 
@@ -39,9 +40,6 @@ export const PLAIN: Record<Side, SideFormat> = {
   tx: { clocksPerBit: 1, coding: Encoding.nrz },
 };
 
-type ModemSignal = 'RTS' | 'CTS' | 'CD';
-export type ModemPins = Record<ModemSignal, PinName>;
-
 /** On a channel's own pins, the sideband's second byte is the sender's coding. */
 const CODING_SHIFT = 8;
 /** A receiver whose clock is faster than this many times the sender's sees only long runs, however much faster. */
@@ -58,10 +56,8 @@ export class Line {
   /** The burst whose first bit has arrived, and not yet its last. */
   private announced?: Announcement;
   private readonly overlaps = new Overlaps();
-  /** All three are active low. */
-  private readonly pins?: Record<ModemSignal, Pin>;
+  private readonly modem?: Modem;
   private deafUntil = 0;
-  private partnerDrivesRts = false;
 
   constructor(
     private readonly shared: SharedParts,
@@ -73,10 +69,8 @@ export class Line {
       onBurstStart: (burst) => this.isMultiplexed || this.receiveStart(burst),
       onSignalChange: () => this.onSignalChange(),
     });
-    const { modemPins } = layout;
-    const pin = (signal: ModemSignal): Pin => shared.ports.pin(modemPins![signal]);
-    if (modemPins) this.pins = { RTS: pin('RTS'), CTS: pin('CTS'), CD: pin('CD') };
-    if (this.port.isPlugged) this.driveModemPins();
+    if (layout.modemPins) this.modem = new Modem(shared.ports, layout.modemPins, this.port);
+    if (this.port.isPlugged) this.modem?.followPartner();
   }
 
   get isMultiplexed(): boolean {
@@ -117,13 +111,8 @@ export class Line {
     return this.cycleTicks(side) * this.format[side].clocksPerBit;
   }
 
-  /** RTS, which reaches the partner only if port C routes it. */
   requestToSend(asserted: boolean): void {
-    const pin = this.pins?.RTS;
-    if (!pin || !this.port.isPlugged) return;
-    const isRouted = pin.isDedicated && pin.direction === 0;
-    if (isRouted) pin.drive(!asserted);
-    this.port.requestToSend(asserted && isRouted);
+    this.modem?.requestToSend(asserted);
   }
 
   /** Its first bit leaves now. This tells the far end that the line is no longer idle. */
@@ -174,18 +163,8 @@ export class Line {
     return (this.diagnostic & DIAGNOSTIC.echo) !== 0;
   }
 
-  /** A signal that port C does not route to the SCC counts as asserted. */
   private isNegated(signal: 'CTS' | 'CD'): boolean {
-    const pin = this.pins?.[signal];
-    return pin !== undefined && pin.isHigh && pin.isSpecialInput && !this.isMultiplexed;
-  }
-
-  /** CTS is the partner's presence. CD is its RTS, or its presence if it has never asserted RTS. */
-  private driveModemPins(): void {
-    const { hasPartner, partnerRequestsToSend } = this.port;
-    this.partnerDrivesRts = hasPartner && (this.partnerDrivesRts || partnerRequestsToSend);
-    this.pins?.CTS.drive(!hasPartner);
-    this.pins?.CD.drive(!(this.partnerDrivesRts ? partnerRequestsToSend : hasPartner));
+    return this.modem !== undefined && this.modem.isNegated(signal) && !this.isMultiplexed;
   }
 
   private coded(burst: Burst): Burst {
@@ -226,7 +205,7 @@ export class Line {
   private onSignalChange(): void {
     const { port } = this;
     const hadCarrier = this.carrierDetect;
-    this.driveModemPins();
+    this.modem?.followPartner();
     const hasCarrier = this.carrierDetect;
     if (!this.isLoopedBack && (!port.hasPartner || !hasCarrier)) this.cutOff(hadCarrier);
     if (hasCarrier && !hadCarrier) this.deafUntil = Math.max(this.deafUntil, this.shared.clock.now);

@@ -8,10 +8,12 @@ import { bit, field, hex, type Register } from '../../sim/registers.js';
 import type { Alarm } from '../../sim/scheduler.js';
 import type { Ticks } from '../../sim/time.js';
 import type { Counter } from '../board.js';
-import { type Channel, Opcode, type Protocol } from './channel.js';
+import type { Channel, Protocol } from './channel.js';
 import type { StatusFormat } from './descriptor-ring.js';
 import type { Parameter } from './dual-port-ram.js';
 import { recognisesAddress } from './ethernet-filter.js';
+import { TXE } from './events.js';
+import { Opcode } from './opcodes.js';
 import { FIRST, LAST } from './receiver.js';
 
 const C_PRES: Parameter = [0x30, 4];
@@ -38,7 +40,6 @@ const PSMR = {
   LCW: bit(11, 16),
   FDE: bit(15, 16),
 };
-const TXE = bit(11, 16);
 const TXBD = {
   PAD: bit(1, 16),
   TC: bit(5, 16),

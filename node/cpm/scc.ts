@@ -2,17 +2,19 @@
 import { bitsOf } from '../../proto/serial/burst.js';
 import { bit, field, type Register } from '../../sim/registers.js';
 import { SerialAtm } from './atm/serial-atm.js';
-import { Channel, type ChannelLayout, type Mode, Opcode, type Protocol, type SharedParts } from './channel.js';
+import { Channel, type ChannelLayout, type Mode, type Protocol } from './channel.js';
 import type { Side } from './clocks.js';
 import { addToHashTable } from './ethernet-filter.js';
 import { AsyncHdlc } from './hdlc/async-hdlc.js';
 import { LOCALTALK_POSTAMBLE_BITS, SccHdlc } from './hdlc/scc-hdlc.js';
 import { HighSpeedIrda } from './irda/high-speed.js';
 import { Infrared } from './irda/infrared.js';
-import { Encoding, INVERTED, isReserved } from './line-coding.js';
 import { DIAGNOSTIC, type SideFormat } from './line.js';
+import { Encoding, INVERTED, isReserved } from './line-coding.js';
+import { Opcode } from './opcodes.js';
 import { MRBLR } from './receiver.js';
 import { type EthernetAttachment, SccEthernet } from './scc-ethernet.js';
+import type { SharedParts } from './shared-parts.js';
 import { SccBisync } from './synchronous/scc-bisync.js';
 import { SccTransparent } from './synchronous/scc-transparent.js';
 import { SccUart } from './uart/scc-uart.js';
@@ -156,7 +158,7 @@ export class Scc extends Channel {
   }
 
   protected clearRegisters(): void {
-    for (const register of Object.values(this.registers)) register.value = register.spec.reset ?? 0;
+    for (const register of Object.values(this.registers)) register.reset();
     this.infrared?.reset();
   }
 

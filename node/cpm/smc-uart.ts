@@ -5,13 +5,15 @@ import { Queue } from '../../sim/queue.js';
 import { bit, field, type Register } from '../../sim/registers.js';
 import type { Alarm } from '../../sim/scheduler.js';
 import type { Ticks } from '../../sim/time.js';
-import { type Channel, Opcode, type Protocol } from './channel.js';
-import type { StatusFormat } from './descriptor-ring.js';
+import type { Channel, Protocol } from './channel.js';
+import { CM, type StatusFormat } from './descriptor-ring.js';
 import type { Parameter } from './dual-port-ram.js';
+import { Opcode } from './opcodes.js';
 import { ReceiveFifo } from './receive-fifo.js';
+import { BufferCursor } from './uart/buffer-cursor.js';
 import { characterBits, hasParityError, lowBits, Parity } from './uart/character.js';
 import { type Character, type CharacterFormat, CharacterSampler, type SamplerClient } from './uart/sampler.js';
-import { BufferCursor, CharacterSender } from './uart/sender.js';
+import { CharacterSender } from './uart/sender.js';
 
 const MAX_IDL: Parameter = [0x28, 2];
 const BRKLN: Parameter = [0x2c, 2];
@@ -20,7 +22,6 @@ const BRKCR: Parameter = [0x30, 2];
 
 const SMCMR = { SL: bit(5, 16), PEN: bit(6, 16), PM: bit(7, 16), LOOPBACK: bit(13, 16), ECHO: bit(12, 16) };
 const SMCE = { BRKE: bit(1, 8), BRK: bit(3, 8) };
-const CM = bit(6, 16);
 const TXBD = { P: bit(7, 16) };
 const RXBD = { ID: bit(7, 16), BR: bit(10, 16), FR: bit(11, 16), PR: bit(12, 16), OV: bit(14, 16) };
 const RX_ERRORS = RXBD.BR | RXBD.FR | RXBD.PR | RXBD.OV;

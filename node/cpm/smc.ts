@@ -1,6 +1,8 @@
 // A serial management controller (manual, 30.2).
 import { bit, field, type Register } from '../../sim/registers.js';
-import { Channel, type ChannelLayout, type Mode, Opcode, type Protocol, type SharedParts } from './channel.js';
+import { Channel, type ChannelLayout, type Mode, type Protocol } from './channel.js';
+import { Opcode } from './opcodes.js';
+import type { SharedParts } from './shared-parts.js';
 import { SmcUart } from './smc-uart.js';
 import { SmcGci } from './synchronous/smc-gci.js';
 import { SmcTransparent } from './synchronous/smc-transparent.js';

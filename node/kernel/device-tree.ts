@@ -31,6 +31,12 @@ export function childrenOf(node: TreeNode): TreeNode[] {
   return Object.values(node).filter(isNode);
 }
 
+/** Adds it if it is missing. */
+export function child(parent: TreeNode, name: string): TreeNode {
+  const found = parent[name];
+  return isNode(found) ? found : (parent[name] = {});
+}
+
 export function everyNode(node: TreeNode): TreeNode[] {
   return [node, ...childrenOf(node).flatMap(everyNode)];
 }

@@ -8,8 +8,8 @@ import { MSR } from '../cpu/state.js';
 import { isElf } from '../image/elf.js';
 import { checkImage, type Image, parseImage } from '../image/image.js';
 import { endOf } from '../image/segments.js';
-import { cellsOf, childrenOf, type DeviceTree, encodeTree, everyNode, isNode } from './device-tree.js';
-import { isTree, parseTree, stringsOf, type TreeNode } from './device-tree.js';
+import { child, type DeviceTree, encodeTree, isTree, parseTree, stringsOf, type TreeNode } from './device-tree.js';
+import { checkRegisters, fixUp } from './given-tree.js';
 import type { Platform } from './platform.js';
 import { isUImage, parseUImage, type UImage } from './uimage.js';
 
@@ -27,7 +27,6 @@ const STACK_BYTES = 0x10000;
 const UNKNOWN_BSS_BYTES = 2 ** 20;
 const FIRST_FRAME_BYTES = 16;
 const LINUX_BANNER = 'Linux version ';
-const CLOCKS = ['clock-frequency', 'timebase-frequency', 'bus-frequency'];
 
 function holdsText(bytes: Uint8Array, text: string): boolean {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).includes(text);
@@ -58,45 +57,6 @@ function checkPlatform(kernel: Image, root: TreeNode, board: string): void {
   throw new InputError(
     `this Linux was not built for board ${board}: it does not know "${names[0]}". For another platform, give its "dtb"`,
   );
-}
-
-const isOfType = (type: string) => (node: TreeNode) => stringsOf(node, 'device_type').includes(type);
-
-/** With the wrong address a kernel would fail before it has a console. */
-function checkRegisters(root: TreeNode, { registersAt }: Platform, board: string): void {
-  const soc = childrenOf(root).find(isOfType('soc')) ?? {};
-  const [[ownCells = 2], [rootCells = 2]] = [cellsOf(soc, '#address-cells'), cellsOf(root, '#address-cells')];
-  const address = cellsOf(soc, 'ranges').at(ownCells + rootCells - 1) ?? registersAt;
-  if (address === registersAt) return;
-  throw new InputError(
-    `its dtb puts the "soc" node at ${hex(address)}, but board ${board} has it at ${hex(registersAt)}`,
-  );
-}
-
-function child(parent: TreeNode, name: string): TreeNode {
-  const found = parent[name];
-  return isNode(found) ? found : (parent[name] = {});
-}
-
-function isSameDevice(node: TreeNode, model: TreeNode): boolean {
-  const shares = (name: string): boolean =>
-    stringsOf(model, name).some((text) => text !== 'simple-bus' && stringsOf(node, name).includes(text));
-  return shares('device_type') || shares('compatible');
-}
-
-/** As U-Boot does, gives a tree the board's memory, and the clocks that it leaves out or at 0. */
-function fixUp(given: TreeNode, own: TreeNode, memoryBytes: number): void {
-  const inCells = (value: number, count: number): number[] => (count === 2 ? [0, value] : [value]);
-  const [[addressCells = 2], [sizeCells = 1]] = [cellsOf(given, '#address-cells'), cellsOf(given, '#size-cells')];
-  Object.assign(childrenOf(given).find(isOfType('memory')) ?? child(given, 'memory'), {
-    device_type: 'memory',
-    reg: [...inCells(0, addressCells), ...inCells(memoryBytes, sizeCells)],
-  });
-  for (const model of everyNode(own)) {
-    for (const node of everyNode(given).filter((candidate) => isSameDevice(candidate, model))) {
-      for (const name of CLOCKS) if (model[name] && !cellsOf(node, name).some(Boolean)) node[name] = model[name];
-    }
-  }
 }
 
 /** With `mem=48M` Linux leaves the rest of RAM alone, and could not reach an initrd there. */

@@ -1,7 +1,7 @@
 // The board's own I/O ports, for the pins that no chip drives.
 import { type Register, RegisterBank } from '../../sim/registers.js';
+import { swapBytes } from '../bits.js';
 import type { Cpu } from '../cpu/cpu.js';
-import { swapBytes } from './configuration-space.js';
 
 export const BOARD_CONTROL_BYTES = 8;
 

@@ -1,16 +1,8 @@
 // The 256 bytes of a PCI function's registers.
 import { type AccessSize, type Register, RegisterBank, type RegisterSpec } from '../../sim/registers.js';
+import { swapBytes } from '../bits.js';
 
 const BYTES = 256;
-
-export function swapBytes(value: number, size: AccessSize): number {
-  const swapped = (value << 24) | ((value & 0xff00) << 8) | ((value >>> 8) & 0xff00) | (value >>> 24);
-  return swapped >>> (32 - 8 * size);
-}
-
-export function allOnes(size: AccessSize): number {
-  return -1 >>> (32 - 8 * size);
-}
 
 /**
  * Its registers are little-endian, so they lie back to front in a big-endian bank. An access has the byte of the lowest

@@ -1,5 +1,5 @@
 // How the MPC105 latches and reports errors (manual 3.2.5 and chapter 9).
-import { swapBytes } from './configuration-space.js';
+import { swapBytes } from '../bits.js';
 import { COMMAND, PICR1, type Registers, STATUS } from './registers.js';
 
 /** C/BE3 to C/BE0 in the address phase of a read. A write has the next. */

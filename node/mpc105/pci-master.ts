@@ -1,9 +1,10 @@
 // The cycles that the MPC105 runs on PCI for the processor (manual 7.4).
-import { type AccessSize, hex } from '../../sim/registers.js';
+import { type AccessSize, allOnes, hex } from '../../sim/registers.js';
+import { swapBytes } from '../bits.js';
 import type { Mapping } from '../memory/bus.js';
 import { BUS_ERROR, PendingAccess } from '../memory/device.js';
 import type { Target } from './address-map.js';
-import { allOnes, type ConfigurationSpace, swapBytes } from './configuration-space.js';
+import type { ConfigurationSpace } from './configuration-space.js';
 import { type Errors, pciCycle } from './errors.js';
 import { COMMAND, type Registers } from './registers.js';
 

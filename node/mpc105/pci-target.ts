@@ -2,6 +2,7 @@
 import { hex } from '../../sim/registers.js';
 import { PAGE_BYTES } from '../cpu/mmu.js';
 import type { DmaBus } from '../memory/device.js';
+import { everyPiece } from '../memory/pieces.js';
 import { SYSTEM_MEMORY_END } from './address-map.js';
 import { NO_RAM } from './banks.js';
 import type { Mpc105 } from './bridge.js';
@@ -28,12 +29,7 @@ export class PciTarget implements DmaBus {
 
   private move(address: number, bytes: Uint8Array, isWrite: boolean): boolean {
     const block = this.bridge.isLittleEndian ? DOUBLEWORD : PAGE_BYTES;
-    for (let done = 0; done < bytes.length;) {
-      const piece = bytes.subarray(done, done + block - ((address + done) % block));
-      if (!this.movePiece(address + done, piece, isWrite)) return false;
-      done += piece.length;
-    }
-    return true;
+    return everyPiece(address, bytes, block, (at, piece) => this.movePiece(at, piece, isWrite));
   }
 
   private movePiece(pciAddress: number, bytes: Uint8Array, isWrite: boolean): boolean {

@@ -1,10 +1,10 @@
 // The MPC105's answer to each of the processor's accesses that is no plain read or write of RAM or ROM.
-import { type AccessSize, hex } from '../../sim/registers.js';
+import { type AccessSize, allOnes, hex } from '../../sim/registers.js';
+import { swapBytes } from '../bits.js';
 import { BUS_ERROR, type BusDevice, PendingAccess } from '../memory/device.js';
 import { decodeMapA, decodeMapB, ROM_SPACE, SYSTEM_MEMORY_END, type Target } from './address-map.js';
 import { NO_RAM } from './banks.js';
 import type { Mpc105 } from './bridge.js';
-import { allOnes, swapBytes } from './configuration-space.js';
 import { processorCycle } from './errors.js';
 import { describeAccess, type PciAgents, PciMaster, type Reply } from './pci-master.js';
 import { PICR1 } from './registers.js';

@@ -1,10 +1,9 @@
 // The top 16 MiB of the address space: ROM, or flash with its write gating (manual 6.5, 6.6 and 9.3.1.1).
-import { type AccessSize, hex } from '../../sim/registers.js';
+import { type AccessSize, allOnes, hex } from '../../sim/registers.js';
 import { Access } from '../cpu/mmu.js';
 import { BUS_ERROR } from '../memory/device.js';
 import { type Ram, ROM_BASE } from '../memory/ram.js';
 import type { Mpc105 } from './bridge.js';
-import { allOnes } from './configuration-space.js';
 import { processorCycle } from './errors.js';
 import { Flash } from './flash.js';
 import type { Reply } from './pci-master.js';

@@ -52,7 +52,7 @@ export class DesUnit implements ExecutionUnit {
   }
 
   reset(): void {
-    for (const register of Object.values(this.registers)) register.value = register.spec.reset ?? 0;
+    for (const register of Object.values(this.registers)) register.reset();
     this.roundsDone.cancel();
     this.workingIsFull = false;
     this.schedules = undefined;

@@ -2,6 +2,7 @@
 import { bit, type Register, RegisterBank, type RegisterSpec } from '../../sim/registers.js';
 import type { Alarm } from '../../sim/scheduler.js';
 import { cyclesToTicks } from '../../sim/time.js';
+import { swapBytes } from '../bits.js';
 import type { Counter } from '../board.js';
 import { BLOCK_WORDS, type DigestAlgorithm, INITIAL_STATE, MD4, MD5, SHA1 } from './digests.js';
 import type { ExecutionUnit, Mpc180Context } from './unit.js';
@@ -26,10 +27,6 @@ const INNER_PAD = 0x36363636;
 const OUTER_PAD = 0x5c5c5c5c;
 
 const ALL_WORDS = 2 ** BLOCK_WORDS - 1;
-
-function swapBytes(word: number): number {
-  return (word << 24) | ((word & 0xff00) << 8) | ((word >>> 8) & 0xff00) | (word >>> 24);
-}
 
 /** Converts between a word as the algorithm counts it and its four bytes on the big-endian bus. */
 function reorder(algorithm: DigestAlgorithm, word: number): number {

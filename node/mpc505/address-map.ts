@@ -1,8 +1,8 @@
 // Where a physical address leads on the mpc505 board.
 import type { Cpu } from '../cpu/cpu.js';
 import { Access, type Route } from '../cpu/mmu.js';
-import { ROM_BASE } from '../memory/ram.js';
-import { NOTHING, type Refusal, refuse } from '../siu/bus-errors.js';
+import { type Refusal, refuse } from '../siu/bus-errors.js';
+import { SelectedMemory } from '../siu/selected-memory.js';
 import type { ChipSelects } from './chip-selects.js';
 import type { Configuration } from './configuration.js';
 import type { Ports } from './ports.js';
@@ -24,7 +24,7 @@ interface Decoders {
  */
 export function routeOf(cpu: Cpu, { configuration, sram, chipSelects, ports }: Decoders): Route {
   const { ram } = cpu;
-  const ramSpan = 2 ** Math.ceil(Math.log2(ram.size));
+  const selected = new SelectedMemory(ram, 'CSBOOT');
 
   function decodeRegister(address: number, access: Access): number | Refusal {
     const offset = address - REGISTERS.base;
@@ -41,8 +41,7 @@ export function routeOf(cpu: Cpu, { configuration, sram, chipSelects, ports }: D
     if (forbiddenBy) return { reason: `${forbiddenBy} forbids it`, by: 'chip' };
     if (!isBoot && (ram.holds(address, 1) || cpu.options.bus.find(address))) return address;
     if (!acknowledges) return { reason: `${name}[ACKEN] is clear, and the memory gives no TA itself` };
-    if (isBoot) return ram.romBytes > 0 ? ROM_BASE + (address % ram.romBytes) : { reason: 'CSBOOT has no ROM' };
-    return address % ramSpan < ram.size ? address % ramSpan : NOTHING;
+    return isBoot ? selected.inRom(address) : selected.inRam(address);
   }
 
   return (address, access) => {

@@ -2,7 +2,6 @@
 import { bit, field, type Register, type RegisterBank } from '../../sim/registers.js';
 import type { Cpu } from '../cpu/cpu.js';
 import { deferred } from '../siu/deferred.js';
-import { keepBits } from './register-rules.js';
 import type { ResetSource } from './reset.js';
 
 const CRYSTAL_HERTZ = 4e6;
@@ -85,7 +84,7 @@ export class Clocks {
   }
 
   continueFrom(old: Clocks): void {
-    keepBits(this.registers.SCLSR, SCLSR.SPLSS, old.registers.SCLSR.value);
+    this.registers.SCLSR.copyBits(SCLSR.SPLSS, old.registers.SCLSR.value);
   }
 
   /** Ends a low-power mode if table 55 says so. Must be called when a pin or the timer changes its request. */
@@ -107,7 +106,7 @@ export class Clocks {
 
   private configure(previous: number): void {
     const { SCCR: control, SCLSR: status } = this.registers;
-    for (const [lock, guarded] of LOCKS) if (status.has(lock)) keepBits(control, guarded, previous);
+    for (const [lock, guarded] of LOCKS) if (status.has(lock)) control.copyBits(guarded, previous);
     const changed = previous ^ control.value;
     if (changed & (SCCR.MF | SCCR.RFD)) this.bootedHertz = undefined;
     const sleeps = this.mode === LPM.sleep;

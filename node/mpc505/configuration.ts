@@ -1,7 +1,6 @@
 // SIUMCR and PCUMCR, and who may touch the chip's registers: sections 5.1, 5.2, 6.1 and 6.2 of the MPC505 summary.
 import { bit, field, type Register, type RegisterBank } from '../../sim/registers.js';
 import { CHIP_SELECT_REGISTERS } from './chip-selects.js';
-import { keepBits } from './register-rules.js';
 
 const SIUMCR_OFFSET = 0xfc00;
 const SIUMCR = { SIUFRZ: bit(0), CSR: bit(3), DLK: bit(8), LOK: bit(9), LSHOW: 0x00030000 };
@@ -55,6 +54,6 @@ export class Configuration {
 
   private guardDebugBits(previous: number): void {
     if (this.isFrozen) return;
-    keepBits(this.registers.SIUMCR, SIUMCR.DLK | (previous & SIUMCR.DLK ? SIUMCR.LSHOW : 0), previous);
+    this.registers.SIUMCR.copyBits(SIUMCR.DLK | (previous & SIUMCR.DLK ? SIUMCR.LSHOW : 0), previous);
   }
 }

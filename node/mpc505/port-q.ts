@@ -1,7 +1,7 @@
 // Port Q, whose pins are also IRQ0 to IRQ6: section 6.5 of the MPC505 summary.
 import { bit, field, type Register, type RegisterBank } from '../../sim/registers.js';
 import type { InterruptLine } from '../memory/device.js';
-import { addFlags, keepBits } from './register-rules.js';
+import { addFlags } from './register-rules.js';
 
 export const IRQ_PINS = [0, 1, 2, 3, 4, 5, 6];
 /** In a byte with a bit for each pin. */
@@ -57,8 +57,8 @@ export class PortQ {
   }
 
   continueFrom(old: PortQ): void {
-    keepBits(this.edges, KEPT_ALIVE, old.edges.value);
-    keepBits(this.registers.PQ, KEPT_ALIVE, old.registers.PQ.value);
+    this.edges.copyBits(KEPT_ALIVE, old.edges.value);
+    this.registers.PQ.copyBits(KEPT_ALIVE, old.registers.PQ.value);
   }
 
   private get presentLevels(): number {

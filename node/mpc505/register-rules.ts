@@ -1,4 +1,4 @@
-// Rules of access that several of the MPC505's registers share.
+// How the MPC505's status bits are cleared.
 import type { Register, RegisterBank, RegisterSpec } from '../../sim/registers.js';
 
 /** Adds a register whose bits the chip sets, and software clears by reading them as 1 and then writing 0. */
@@ -17,9 +17,4 @@ export function addFlags(
   };
   const register = bank.add({ [name]: { ...place, read, write } })[name];
   return register;
-}
-
-/** Undoes a write to the bits of `mask`. */
-export function keepBits(register: Register, mask: number, previous: number): void {
-  register.value = ((register.value & ~mask) | (previous & mask)) >>> 0;
 }

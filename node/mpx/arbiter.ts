@@ -8,13 +8,14 @@ export const BUS_CYCLE: Ticks = 10 * NANOSECOND;
 const MOST_OUTSTANDING = 16;
 const BEAT_BYTES = 8;
 const BURST_TSIZ = 0b010;
-const TT3 = 0b00010;
+/** It is set in the transfer types that have a data tenure. */
+export const TT3 = 0b00010;
 /** Cycles after BG. */
 const AFTER_GRANT = { ts: 1, aack: 2, response: 3, regrant: 5 };
 /** Cycles from the snoop response until the data is there. */
 const LATENCY = { write: 1, intervention: 3, memory: 6, device: 24 };
 /** The arbiter's count leaves out the cycle of BG and the one before. */
-const ODT_LAG = 2;
+export const ODT_LAG = 2;
 /** The clock runs for so long before and after any activity. */
 const IDLE_CYCLES = 3;
 

@@ -187,15 +187,15 @@ export class Mpic {
   }
 
   private reset(): void {
-    const restore = (register?: Register): void => void (register && (register.value = register.spec.reset ?? 0));
-    Object.values(this.control).forEach(restore);
+    for (const register of Object.values(this.control)) register.reset();
     for (const core of this.cores) {
-      restore(core.CTPR);
+      core.CTPR.reset();
       core.inService.length = 0;
     }
     for (const timer of this.timers) timer.reset();
     for (const source of this.sources) {
-      [source.VPR, source.DR].forEach(restore);
+      source.VPR.reset();
+      source.DR?.reset();
       source.latched = 0;
       this.follow(source);
     }

@@ -3,10 +3,12 @@ import { IMMR, IMMR_BASE } from '../cpu/cores/mpc850.js';
 import type { Cpu } from '../cpu/cpu.js';
 import { Access, type Route } from '../cpu/mmu.js';
 import type { DmaBus } from '../memory/device.js';
+import { everyPiece } from '../memory/pieces.js';
 import { ROM_BASE } from '../memory/ram.js';
 import { NOTHING, type Refusal, refuse } from './bus-errors.js';
 import { ADDRESS_TYPE, type MemoryController } from './memory-controller.js';
 import { EMPTY_SOCKET, type Pcmcia } from './pcmcia.js';
+import { SelectedMemory } from './selected-memory.js';
 
 export const INTERNAL_BYTES = 0x4000;
 /** On the bus, and like the ROM beyond all physical addresses. */
@@ -23,8 +25,7 @@ export function isInternal(address: number): boolean {
  * devices decode their own addresses, so they need no chip select.
  */
 export class AddressMap {
-  /** RAM sees the address bits below this one. */
-  readonly ramSpan: number;
+  private readonly selected: SelectedMemory;
   /** Until firmware changes what the boot loader set up, the fixed addresses are right and nothing is decoded. */
   private isProgrammed = false;
 
@@ -33,7 +34,11 @@ export class AddressMap {
     private readonly chipSelects: MemoryController,
     private readonly pcmcia: Pcmcia,
   ) {
-    this.ramSpan = 2 ** Math.ceil(Math.log2(cpu.ram.size));
+    this.selected = new SelectedMemory(cpu.ram, 'chip select 0');
+  }
+
+  get ramSpan(): number {
+    return this.selected.ramSpan;
   }
 
   get internalBase(): number {
@@ -72,23 +77,16 @@ export class AddressMap {
   };
 
   private move(memory: DmaBus, address: number, bytes: Uint8Array, isWrite: boolean): boolean {
-    for (let done = 0; done < bytes.length;) {
-      const at = address + done;
-      const piece = bytes.subarray(done, done + INTERNAL_BYTES - (at % INTERNAL_BYTES));
+    return everyPiece(address, bytes, INTERNAL_BYTES, (at, piece) => {
       const place: number | Refused = at < 2 ** 32 ? this.decode(at, ADDRESS_TYPE.otherMaster, isWrite) : NOTHING;
-      if (typeof place !== 'number') {
-        if (place.isProtectedWrite) this.chipSelects.noteProtectedWrite();
-        return false;
-      }
-      if (!(isWrite ? memory.writeBytes(place, piece) : memory.readBytes(place, piece))) return false;
-      done += piece.length;
-    }
-    return true;
+      if (typeof place === 'number') return isWrite ? memory.writeBytes(place, piece) : memory.readBytes(place, piece);
+      if (place.isProtectedWrite) this.chipSelects.noteProtectedWrite();
+      return false;
+    });
   }
 
   private decode(address: number, type: number, isWrite: boolean): number | Refused {
     const { cpu, chipSelects } = this;
-    const { ram } = cpu;
     const offset = address - this.internalBase;
     if (offset >= 0 && offset < INTERNAL_BYTES) return IMMR_BASE + offset;
     const bank = chipSelects.bankAt(address, type);
@@ -99,9 +97,7 @@ export class AddressMap {
     if (bank < 0) return this.decodeWithoutBank(address, isWrite);
     const reason = chipSelects.whyUnacknowledged(bank, isWrite);
     if (reason) return { reason };
-    if (bank === 0)
-      return ram.romBytes > 0 ? ROM_BASE + (address % ram.romBytes) : { reason: 'chip select 0 has no ROM' };
-    return address % this.ramSpan < ram.size ? address % this.ramSpan : NOTHING;
+    return bank === 0 ? this.selected.inRom(address) : this.selected.inRam(address);
   }
 
   private decodeWithoutBank(address: number, isWrite: boolean): number | Refusal {

@@ -1,5 +1,5 @@
 // The PCMCIA interface, with an empty socket: chapter 16 of the MPC850 manual.
-import { bit, field, type Register, type RegisterBank } from '../../sim/registers.js';
+import { allOnes, bit, field, type Register, type RegisterBank } from '../../sim/registers.js';
 import type { BusDevice } from '../memory/device.js';
 import type { LevelRequest } from './interrupt-controller.js';
 
@@ -9,7 +9,7 @@ const POR = { WP: bit(30), PV: bit(31) };
 const PINS = 0xff00;
 const RDY_HIGH = bit(25);
 
-export const EMPTY_SOCKET: BusDevice = { read: (_offset, size) => -1 >>> (32 - 8 * size), write: () => true };
+export const EMPTY_SOCKET: BusDevice = { read: (_offset, size) => allOnes(size), write: () => true };
 
 /** BSIZE is the logarithm in Gray code. */
 function bytesOf(options: number): number {

@@ -84,8 +84,7 @@ export class PowerControl {
 
   continueFrom(old: PowerControl, reset: keyof typeof KEPT): void {
     for (const name of ['SCCR', 'PLPRCR'] as const) {
-      this.registers[name].set(KEPT[reset][name], false);
-      this.registers[name].set(old.registers[name].value & KEPT[reset][name]);
+      this.registers[name].copyBits(KEPT[reset][name], old.registers[name].value);
     }
     this.registers.PLPRCR.set(PLPRCR.TEXPS);
   }

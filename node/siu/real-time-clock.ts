@@ -3,51 +3,48 @@ import { bit, copyValues, type Register, type RegisterBank } from '../../sim/reg
 import type { Clock } from '../../sim/scheduler.js';
 import { Countdown } from './countdown.js';
 import type { LevelRequest } from './interrupt-controller.js';
+import { ENABLE, Timer } from './timer.js';
 
 const COUNTER_SHIFT = 18;
-const RTCSC = { SEC: 0x80, ALR: 0x40, '38K': bit(11, 16), SIE: bit(12, 16), ALE: bit(13, 16), RTF: 2, RTE: 1 };
+const RTCSC = { SEC: 0x80, ALR: 0x40, '38K': bit(11, 16), SIE: bit(12, 16), ALE: bit(13, 16) };
 
-export class RealTimeClock {
+export class RealTimeClock extends Timer {
   private readonly registers: Record<'RTCSC' | 'RTC' | 'RTSEC' | 'RTCAL', Register>;
-  private readonly second: Countdown;
-  private input = { hertz: 0, isFrozen: false };
+  protected readonly control: Register;
+  protected readonly counter: Countdown;
 
   constructor(
     bank: RegisterBank,
     clock: Clock,
-    private readonly interrupt: LevelRequest,
+    interrupt: LevelRequest,
     /** An event came whose interrupt is enabled. */
     expired: () => void,
   ) {
+    super(interrupt);
     this.registers = bank.add({
       RTCSC: { offset: 0x220, size: 2, w1c: RTCSC.SEC | RTCSC.ALR, writable: 0xff1f, write: () => this.update() },
       RTC: { offset: 0x224 },
       RTSEC: {
         offset: 0x228,
-        read: () => this.second.left << COUNTER_SHIFT,
-        write: (_written, _previous, stored) => this.second.load(stored >>> COUNTER_SHIFT),
+        read: () => this.counter.left << COUNTER_SHIFT,
+        write: (_written, _previous, stored) => this.counter.load(stored >>> COUNTER_SHIFT),
       },
       RTCAL: { offset: 0x22c },
     });
-    const period = (): number => (this.registers.RTCSC.has(RTCSC['38K']) ? 9600 : 8192);
-    this.second = new Countdown(clock, period, () => {
+    this.control = this.registers.RTCSC;
+    const period = (): number => (this.control.has(RTCSC['38K']) ? 9600 : 8192);
+    this.counter = new Countdown(clock, period, () => {
       if (this.count(1) & this.enabledEvents) expired();
       this.update();
     });
   }
 
-  /** PITRTCLK and the freeze signal. */
-  setInput(hertz: number, isFrozen: boolean): void {
-    this.input = { hertz, isFrozen };
-    this.update();
-  }
-
   /** No reset stops the count. `setInput` must follow. */
   continueFrom(old: RealTimeClock, keepsInterrupts: boolean): void {
     copyValues(old.registers, this.registers);
-    const seconds = this.second.continueFrom(old.second);
+    const seconds = this.counter.continueFrom(old.counter);
     if (seconds > 0) this.count(seconds);
-    if (!keepsInterrupts) this.registers.RTCSC.value &= RTCSC['38K'] | RTCSC.RTE;
+    if (!keepsInterrupts) this.control.value &= RTCSC['38K'] | ENABLE;
   }
 
   /** Returns the events that this caused. */
@@ -59,15 +56,8 @@ export class RealTimeClock {
     return events;
   }
 
-  private get enabledEvents(): number {
-    const { RTCSC: control } = this.registers;
+  protected get enabledEvents(): number {
+    const { control } = this;
     return (control.has(RTCSC.SIE) ? RTCSC.SEC : 0) | (control.has(RTCSC.ALE) ? RTCSC.ALR : 0);
-  }
-
-  private update(): void {
-    const { RTCSC: control } = this.registers;
-    const { hertz, isFrozen } = this.input;
-    this.second.setHertz(control.has(RTCSC.RTE) && !(isFrozen && control.has(RTCSC.RTF)) ? hertz : 0);
-    this.interrupt(control.has(this.enabledEvents) ? control.value >>> 8 : 0);
   }
 }

@@ -216,8 +216,7 @@ export class Siu implements BusDevice, Chip {
   private guardDebugPins(previous: number): void {
     const { SIUMCR: register } = this.registers;
     if (!(previous & SIUMCR.DLK) || this.isFrozen) return;
-    register.set(SIUMCR.LOCKED_BY_DLK, false);
-    register.set(previous & SIUMCR.LOCKED_BY_DLK);
+    register.copyBits(SIUMCR.LOCKED_BY_DLK, previous);
   }
 
   private refused(): PendingAccess {

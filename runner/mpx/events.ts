@@ -1,4 +1,5 @@
 // What each cycle does to each processor's queue of outstanding data tenures (1.2.1), and what ODT says of its length.
+import { TT3 } from '../../node/mpx/arbiter.js';
 import { InputError } from '../../sim/errors.js';
 import type { Cycle, Trace } from './cycles.js';
 import type { OdtTiming, TraceOptions } from './options.js';
@@ -6,8 +7,7 @@ import type { OdtTiming, TraceOptions } from './options.js';
 /** Tenures, changes to queues and values of ODT are all kept until the trace ends. */
 const MOST_EVENTS = 4_000_000;
 const MOST_BEATS = 4;
-/** TT3 is set in the types that have a data tenure, and in eciwx and ecowx it is not. */
-const TT3 = 0b00010;
+/** eciwx and ecowx, which have a data tenure without TT3. */
 const EXTERNAL_CONTROL = [0b10100, 0b11100];
 /** Without AACK, a response this soon after a TS is taken as its own, even as the next TS begins. */
 const USUAL_WINDOW = 3;

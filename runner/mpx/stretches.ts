@@ -1,9 +1,8 @@
 // Cuts one processor's history into stretches in which every change to its queue is known, and finds from ODT how long
 // the queue was as each began. An ODT value is put where the arbiter counted it, two cycles before its BG: that makes
 // the adjustments of 1.2.3, and keeps a value that cannot be corrected apart from what follows.
+import { ODT_LAG } from '../../node/mpx/arbiter.js';
 import type { Change, Count } from './events.js';
-
-const ODT_LAG = 2;
 
 export type Step = Change | Count;
 

@@ -50,6 +50,15 @@ export function levelIn(row: Row, { cell, name }: Probe): Level {
   return level;
 }
 
+/** The same for a pin that may be one bit of a vector. */
+export function pinLevelIn(row: Row, probe: Probe): Level {
+  if (probe.shift === undefined) return levelIn(row, probe);
+  const text = row.cells[probe.cell];
+  const value = numberIn(row, probe, /^[01xz]+$/i.test(text) ? 2 : 16);
+  if (value === undefined) return /^z*$/i.test(text) ? 'z' : 'x';
+  return Number((value >> BigInt(probe.shift)) & 1n) as Level;
+}
+
 /** The radix of a CSV column's numbers that bear no mark of one. */
 export function guessRadix({ signal, cell }: Probe, rows: Row[]): number {
   const texts = [...new Set(rows.map(({ cells }) => plain(cells[cell])))];

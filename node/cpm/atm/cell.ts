@@ -1,4 +1,5 @@
 // ATM cells and their checks (ITU-T I.361, I.363.5, I.432 and I.610). Everything goes most significant bit first.
+import { mirrored } from '../../bits.js';
 
 export const HEADER_BYTES = 4;
 export const PAYLOAD_BYTES = 48;
@@ -17,6 +18,9 @@ export interface Cell {
 }
 
 const COSET = 0x55;
+
+/** By octet: the byte that a burst, which goes least significant bit first, has for it. */
+export const MIRRORED = Uint8Array.from({ length: 256 }, (_, byte) => mirrored(byte, 8));
 
 /** Gives a function that moves a CRC register on by some bytes. */
 function crcOf(width: number, polynomial: number): (register: number, bytes: Uint8Array) => number {
@@ -41,11 +45,6 @@ export function viewOf(bytes: Uint8Array): DataView {
 
 export function bytesOfWord(word: number): Uint8Array {
   return Uint8Array.of(word >>> 24, word >>> 16, word >>> 8, word);
-}
-
-/** CHEAD, EHEAD and EPAYLOAD hold their first byte last. */
-export function byteSwapped(word: number): number {
-  return viewOf(bytesOfWord(word)).getUint32(0, true);
 }
 
 export function hecOf(header: number, withCoset: boolean): number {

@@ -1,8 +1,8 @@
 // Stores received cells: whole for AAL0, and joined into frames for AAL5 (manual, 36.7.2, 37.1.3 and 37.2.1).
 import { bit } from '../../../sim/registers.js';
+import { mirrored } from '../../bits.js';
 import type { Channel } from '../channel.js';
 import { FIRST, LAST } from '../receiver.js';
-import { mirrored } from '../synchronous/stream.js';
 import { channelFor, RAW_CELL_QUEUE } from './address-map.js';
 import {
   bytesOfWord,

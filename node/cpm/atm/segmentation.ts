@@ -1,9 +1,9 @@
 // Makes a channel's next cell from its buffers (manual, 36.7.1, 37.1.4 and 37.2.2).
 import { bit } from '../../../sim/registers.js';
+import { swapBytes } from '../../bits.js';
 import type { Channel } from '../channel.js';
 import { LAST } from '../receiver.js';
 import {
-  byteSwapped,
   type Cell,
   crc32,
   CRC32_PRESET,
@@ -106,7 +106,7 @@ export class Segmentation {
       table.set(TCT.TTMLEN, 0);
       table.set(TCT.TBALEN, 0);
     }
-    const header = byteSwapped(table.get(TCT.CHEAD));
+    const header = swapBytes(table.get(TCT.CHEAD));
     const payload = new Uint8Array(PAYLOAD_BYTES);
     const { filled, isDataAtEnd } = this.fill(connection, payload);
     if (!isDataAtEnd || filled > PAYLOAD_BYTES - TRAILER_BYTES) {
@@ -154,7 +154,7 @@ export class Segmentation {
     viewOf(payload).setUint32(PAYLOAD_BYTES - 4, ~crc32(table.get(TCT.TCRC), payload.subarray(0, -4)));
     change(table, TCT.STATUS, 0, CT.INF | PC);
     if (this.tables.descriptor(connection).get(BD.STATUS) & BD_STATUS.OWNED) this.closeBuffer(connection);
-    return { header: (byteSwapped(table.get(TCT.CHEAD)) | HEADER.LAST) >>> 0, payload };
+    return { header: (swapBytes(table.get(TCT.CHEAD)) | HEADER.LAST) >>> 0, payload };
   }
 
   private closeBuffer(connection: Connection): void {

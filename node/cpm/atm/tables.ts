@@ -23,6 +23,7 @@ export const PARAMETERS = {
   INT_ICNT: [0x38, 2],
   TSTA: [0x3a, 2],
   SMRBLR: [0x3e, 2],
+  // These two, and CHEAD in a TCT, hold their first byte last.
   EHEAD: [0x40, 4],
   EPAYLOAD: [0x44, 4],
   TQBASE: [0x48, 2],
@@ -38,6 +39,8 @@ export const PARAMETERS = {
 /** In SRSTATE and STSTATE. */
 export const STATE = { EXT: bit(0, 8), ACP: bit(1, 8), TQF: bit(1, 8), SER: bit(6, 8) };
 
+export const PSMR = { SCRAM: bit(2, 16), COSET: bit(7, 16) };
+export const ASTATUS = { ORUN: bit(6, 16), URUN: bit(7, 16), LOCK: bit(15, 16) };
 export const APCST = { DIS: bit(13, 16), PL2: bit(14, 16) };
 
 export const RCT = {

@@ -1,5 +1,5 @@
 // The UTOPIA port (manual, 42.2 and chapter 43) is a bus to a PHY that the boards lack, so it is only storage.
-import type { SharedParts } from '../channel.js';
+import type { SharedParts } from '../shared-parts.js';
 import type { Unit } from '../unit.js';
 
 export class Utopia implements Unit {

@@ -1,8 +1,9 @@
 // The I2C controller when it is addressed, by another master or by itself (manual, 33.3).
 import { bit, type Register } from '../../../sim/registers.js';
+import { TXE } from '../events.js';
 import { LAST } from '../receiver.js';
 import { Step, type Transfer } from './i2c-bus.js';
-import { OV, type Rings, TXE, UN } from './rings.js';
+import { OV, type Rings, UN } from './rings.js';
 import { ones, outruns, shiftIn, shiftOut } from './wires.js';
 
 export const REVD = bit(2, 8);

@@ -2,12 +2,12 @@
 import { SerialPort } from '../../../proto/serial/port.js';
 import { bit, field, type Register } from '../../../sim/registers.js';
 import { SECOND, type Ticks } from '../../../sim/time.js';
-import type { SharedParts } from '../channel.js';
 import { Source } from '../interrupt-controller.js';
 import { LAST } from '../receiver.js';
+import type { SharedParts } from '../shared-parts.js';
 import type { Unit } from '../unit.js';
-import { I2cEeprom } from './eeproms.js';
 import { burstOf, CLOCKS_PER_BYTE, Step, type Transfer, transferIn } from './i2c-bus.js';
+import { I2cEeprom } from './i2c-eeprom.js';
 import { CL, I2cMaster } from './i2c-master.js';
 import { I2cSlave, NAK, REVD } from './i2c-slave.js';
 import { type BusLayout, OV, Rings, UN } from './rings.js';
@@ -67,7 +67,7 @@ export class I2c implements Unit {
   }
 
   reset(): void {
-    for (const register of Object.values(this.registers)) register.write(register.spec.reset ?? 0, 0xff);
+    for (const register of Object.values(this.registers)) register.write(register.resetValue, 0xff);
     this.rings.reset();
   }
 

@@ -1,11 +1,13 @@
 // The parameter RAM, descriptor rings, events and commands that SPI and I2C have alike (manual, 31.5 to 31.7).
 import { bit } from '../../../sim/registers.js';
-import { type Buffers, OrderedBuffers } from '../buffers.js';
-import { Opcode, type SharedParts } from '../channel.js';
-import { DescriptorRing, type StatusFormat } from '../descriptor-ring.js';
-import { DUAL_PORT_RAM_OFFSET, MovableParameterRam, type Parameter } from '../dual-port-ram.js';
-import { type EventLayout, Events, TX } from '../events.js';
+import type { Buffers } from '../buffers.js';
+import type { DescriptorRing, StatusFormat } from '../descriptor-ring.js';
+import { DUAL_PORT_RAM_OFFSET, MovableParameterRam } from '../dual-port-ram.js';
+import { type EventLayout, Events, TX, TXE } from '../events.js';
+import { Opcode } from '../opcodes.js';
 import { LAST, Receiver } from '../receiver.js';
+import { ringsIn } from '../ring-parameters.js';
+import type { SharedParts } from '../shared-parts.js';
 
 export interface BusLayout {
   readonly name: string;
@@ -21,14 +23,7 @@ export interface BusLayout {
 /** In an RxBD, and in a TxBD. */
 export const OV = bit(14, 16);
 export const UN = bit(14, 16);
-export const TXE = bit(3, 8);
 
-const RBASE: Parameter = [0x00, 2];
-const TBASE: Parameter = [0x02, 2];
-const RFCR: Parameter = [0x04, 1];
-const TFCR: Parameter = [0x05, 1];
-const RBPTR: Parameter = [0x10, 2];
-const TBPTR: Parameter = [0x20, 2];
 /** SPI_BASE or I2C_BASE, which stays in the default area. 0 means no relocation. */
 const BASE_POINTER = 0x2c;
 
@@ -46,14 +41,14 @@ export class Rings {
     private readonly shared: SharedParts,
     private readonly layout: BusLayout,
   ) {
-    const { bank, ram, sdma, interrupts } = shared;
+    const { bank, ram, interrupts } = shared;
     const locate = (): number => ram.read(layout.parameters + BASE_POINTER, 2) || layout.parameters;
     const parameters = new MovableParameterRam(ram, locate);
-    const rxBuffers = new OrderedBuffers(sdma, parameters, RFCR);
-    this.txBuffers = new OrderedBuffers(sdma, parameters, TFCR);
+    const { rx, tx } = ringsIn(parameters, shared);
     this.events = new Events(bank, interrupts, layout.events);
-    this.tx = new DescriptorRing(ram, parameters, TBASE, TBPTR);
-    this.receiver = new Receiver(rxBuffers, this.events, parameters, new DescriptorRing(ram, parameters, RBASE, RBPTR));
+    this.tx = tx.ring;
+    this.txBuffers = tx.buffers;
+    this.receiver = new Receiver(rx.buffers, this.events, parameters, rx.ring);
   }
 
   get canSend(): boolean {

@@ -4,13 +4,15 @@ import { SerialPort } from '../../../proto/serial/port.js';
 import { bit, field, type Register } from '../../../sim/registers.js';
 import type { Alarm } from '../../../sim/scheduler.js';
 import { SECOND, type Ticks } from '../../../sim/time.js';
-import type { SharedParts } from '../channel.js';
+import { CM } from '../descriptor-ring.js';
+import { TXE } from '../events.js';
 import { Source } from '../interrupt-controller.js';
 import type { Pin } from '../ports.js';
 import { LAST } from '../receiver.js';
+import type { SharedParts } from '../shared-parts.js';
 import type { Unit, Watcher } from '../unit.js';
-import { SpiEeprom } from './eeproms.js';
-import { type BusLayout, OV, Rings, TXE, UN } from './rings.js';
+import { type BusLayout, OV, Rings, UN } from './rings.js';
+import { SpiEeprom } from './spi-eeprom.js';
 import { answerTicks, lateAnswer, ones, outruns, pullDown, shiftIn, shiftOut } from './wires.js';
 
 const LOOP = bit(1, 16);
@@ -21,7 +23,6 @@ const EN = bit(7, 16);
 const STR = bit(0, 8);
 const MME = bit(2, 8);
 /** In both kinds of descriptor. */
-const CM = bit(6, 16);
 const ME = bit(15, 16);
 
 const SPI: BusLayout = {

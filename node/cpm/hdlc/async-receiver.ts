@@ -1,7 +1,7 @@
 // What an SCC in asynchronous HDLC mode does with the characters that it receives (manual, 25.3, 25.5 and 25.12).
 import { CRC_CCITT } from '../../../proto/serial/crc.js';
 import { bit } from '../../../sim/registers.js';
-import type { StatusFormat } from '../descriptor-ring.js';
+import { CM, type StatusFormat } from '../descriptor-ring.js';
 import type { Parameter } from '../dual-port-ram.js';
 import { ReceiveFifo } from '../receive-fifo.js';
 import { FIRST, LAST } from '../receiver.js';
@@ -20,7 +20,6 @@ const RXCTL_TBL: Parameter = [0x54, 4];
 export const ESCAPED = 0x20;
 export const DATA_BITS = 8;
 
-const CM = bit(6, 16);
 const RXBD = { BRK: bit(8, 16), BOF: bit(9, 16), AB: bit(12, 16), CR: bit(13, 16), OV: bit(14, 16), CD: bit(15, 16) };
 const ERRORS = 0x00cf;
 export const ASYNC_RX_FORMAT: StatusFormat = {

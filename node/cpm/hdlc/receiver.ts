@@ -5,7 +5,7 @@ import { Deframer, type HdlcFrame } from '../../../proto/serial/hdlc.js';
 import { bit, field } from '../../../sim/registers.js';
 import type { Alarm } from '../../../sim/scheduler.js';
 import type { Ticks } from '../../../sim/time.js';
-import type { StatusFormat } from '../descriptor-ring.js';
+import { CM, type StatusFormat } from '../descriptor-ring.js';
 import type { Parameter } from '../dual-port-ram.js';
 import { ReceiveFifo } from '../receive-fifo.js';
 import { FIRST, LAST } from '../receiver.js';
@@ -22,7 +22,6 @@ const MFLR: Parameter = [0x46, 2];
 const HMASK: Parameter = [0x4e, 2];
 const HADDR = Array.from({ length: 4 }, (_, index): Parameter => [0x50 + 2 * index, 2]);
 
-const CM = bit(6, 16);
 const RXBD = { LG: bit(10, 16), NO: bit(11, 16), AB: bit(12, 16), CR: bit(13, 16), OV: bit(14, 16), CD: bit(15, 16) };
 const ERRORS = 0x00bf;
 export const HDLC_RX_FORMAT: StatusFormat = { reported: LAST | FIRST | ERRORS, continuous: CM, errors: ERRORS };

@@ -4,9 +4,10 @@ import { ABORT, FLAG, flags, joinedBits, stuffed } from '../../../proto/serial/h
 import { NO_BYTES } from '../../../sim/bytes.js';
 import { bit, field } from '../../../sim/registers.js';
 import { NEVER, type Ticks } from '../../../sim/time.js';
-import { Opcode, type Protocol } from '../channel.js';
+import type { Protocol } from '../channel.js';
 import type { Parameter } from '../dual-port-ram.js';
 import { FRAME_TX_FORMAT, type Framer, FrameSender, TXBD } from '../frame-sender.js';
+import { Opcode } from '../opcodes.js';
 import type { Scc } from '../scc.js';
 import { HdlcBus } from './bus.js';
 import { C_PRES, crcOf, HDLC_RX_FORMAT, HdlcReceiver } from './receiver.js';

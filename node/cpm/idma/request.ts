@@ -1,8 +1,8 @@
 // A DREQ input (manual, 19.3.6 and 19.3.7). The board lets a peripheral, a port line and a timer each pull it low.
 import { bit, type Register, type RegisterBank } from '../../../sim/registers.js';
 import type { DmaPeripheral } from '../../memory/device.js';
-import type { SharedParts } from '../channel.js';
 import type { Pin } from '../ports.js';
+import type { SharedParts } from '../shared-parts.js';
 import type { Timers } from '../timers/timers.js';
 
 const PCINT_OFFSET = 0x968;

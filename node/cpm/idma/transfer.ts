@@ -1,6 +1,7 @@
 // What IDMA's two modes have in common: the size and pace of their operands, and the ends that they move them between.
 import { allocate, readUint32, writeUint32 } from '../../../sim/bytes.js';
 import type { DmaBus, DmaPeripheral } from '../../memory/device.js';
+import { readOrdered, writeOrdered } from '../buffers.js';
 import type { Sdma } from '../sdma.js';
 
 /** IDSR */
@@ -26,9 +27,6 @@ export interface Mode {
   move(bytes: number): boolean;
 }
 
-/** The BO field of a function code. */
-const isMunged = (functionCode: number): boolean => (functionCode & 0x18) === 0x08;
-
 /** Reads give undefined, and writes false, after a bus error. */
 export class Ends {
   constructor(
@@ -38,14 +36,11 @@ export class Ends {
   ) {}
 
   readMemory(address: number, length: number, functionCode: number): Uint8Array | undefined {
-    if (!isMunged(functionCode)) return this.sdma.read(address, length, this.bus);
-    const bytes = Uint8Array.from({ length }, (_, at) => this.sdma.read(munge(address + at), 1, this.bus)?.[0] ?? 0);
-    return this.sdma.halted ? undefined : bytes;
+    return readOrdered(this.sdma, functionCode, address, length, this.bus);
   }
 
   writeMemory(address: number, bytes: Uint8Array, functionCode: number): boolean {
-    if (!isMunged(functionCode)) return this.sdma.write(address, bytes, this.bus);
-    return bytes.every((byte, at) => this.sdma.write(munge(address + at), Uint8Array.of(byte), this.bus));
+    return writeOrdered(this.sdma, functionCode, address, bytes, this.bus);
   }
 
   /** Without an address, SDACK selects the peripheral. It drives the whole bus, whose first bytes are the operand. */
@@ -70,9 +65,4 @@ export class Ends {
     }
     return true;
   }
-}
-
-/** Where PowerPC little-endian mode keeps a byte (appendix A). */
-function munge(address: number): number {
-  return (address ^ 7) >>> 0;
 }

@@ -1,21 +1,17 @@
 // IrDA at 4 Mbit/s: frames in four-position pulse modulation, with transparent mode's descriptors (manual, 29.3).
 import { bitsOf, type Burst, bytesOf } from '../../../proto/serial/burst.js';
-import { type Crc, CRC_16, CRC_32, CRC_CCITT } from '../../../proto/serial/crc.js';
+import { type Crc, CRC_32 } from '../../../proto/serial/crc.js';
 import { joinedBits } from '../../../proto/serial/hdlc.js';
-import { bit, field } from '../../../sim/registers.js';
+import { bit } from '../../../sim/registers.js';
 import type { Ticks } from '../../../sim/time.js';
-import { Opcode, type Protocol } from '../channel.js';
+import type { Protocol } from '../channel.js';
 import type { StatusFormat } from '../descriptor-ring.js';
-import type { Parameter } from '../dual-port-ram.js';
 import { FRAME_TX_FORMAT, type Framer, FrameSender, TXBD } from '../frame-sender.js';
+import { Opcode } from '../opcodes.js';
 import { FIRST, LAST } from '../receiver.js';
 import type { Scc } from '../scc.js';
+import { checkBytesOf, CRC_C, CRC_P, transparentCrcOf } from '../transparent-crc.js';
 import type { Infrared } from './infrared.js';
-
-const CRC_P: Parameter = [0x30, 4];
-const CRC_C: Parameter = [0x34, 4];
-/** By GSMR_H[TCRC]. */
-const CRCS = [CRC_CCITT, CRC_16, CRC_32, CRC_32];
 
 const RXBD = { CM: bit(6, 16), DE: bit(8, 16), NO: bit(11, 16), CR: bit(13, 16) };
 const ERRORS = 0x0097;
@@ -111,15 +107,13 @@ export class HighSpeedIrda implements Protocol, Framer {
   }
 
   private get crc(): Crc {
-    return CRCS[field(this.scc.registers.GSMR_H.value, 16, 17)];
+    return transparentCrcOf(this.scc) ?? CRC_32;
   }
 
   private withCrc(contents: Uint8Array): Uint8Array {
     const { crc } = this;
     const preset = this.scc.parameters.get(CRC_P);
-    return crc === CRC_16
-      ? joinedBits(contents, crc.bytesOf(crc.over(contents, preset)))
-      : crc.withFcs(contents, preset);
+    return joinedBits(contents, checkBytesOf(crc, crc.over(contents, preset)));
   }
 
   private errorsIn(frame: Uint8Array, bits: number): number {

@@ -2,12 +2,14 @@
 import { bitsOf, type Burst, MARK } from '../../../proto/serial/burst.js';
 import { CRC_16 } from '../../../proto/serial/crc.js';
 import { bit, field } from '../../../sim/registers.js';
-import { Opcode } from '../channel.js';
+import { mirrored } from '../../bits.js';
+import { controlEntryOf } from '../control-characters.js';
 import type { Parameter } from '../dual-port-ram.js';
+import { Opcode } from '../opcodes.js';
 import { LAST } from '../receiver.js';
 import type { Scc } from '../scc.js';
+import { type Parity, parityBit } from '../uart/character.js';
 import { RXBD, SccStream } from './scc-stream.js';
-import { mirrored } from './stream.js';
 import type { Piece } from './stream-sender.js';
 
 const PRCRC: Parameter = [0x38, 2];
@@ -15,12 +17,11 @@ const PTCRC: Parameter = [0x3a, 2];
 const PAREC: Parameter = [0x3c, 2];
 const BSYNC: Parameter = [0x3e, 2];
 const BDLE: Parameter = [0x40, 2];
-const CHARACTERS = Array.from({ length: 8 }, (_, index): Parameter => [0x42 + 2 * index, 2]);
-const RCCM: Parameter = [0x52, 2];
+const CHARACTER1 = 0x42;
 
 /** In BSYNC and BDLE. */
 const VALID = bit(0, 16);
-const CONTROL = { E: bit(0, 16), B: bit(1, 16), H: bit(2, 16) };
+const CONTROL = { B: bit(1, 16), H: bit(2, 16) };
 const PSMR = { LRC: bit(4, 16), RBCS: bit(6, 16), RTR: bit(7, 16), RVD: bit(8, 16), DRT: bit(9, 16) };
 const TXBD = { TB: bit(5, 16), BR: bit(7, 16), TD: bit(8, 16), TR: bit(9, 16), B: bit(10, 16) };
 /** Section 26.8 names this error and gives it no bit. NO cannot occur, so its bit serves. */
@@ -29,12 +30,9 @@ const DLE_FOLLOW_ERROR = RXBD.NO;
 const MOST_BITS_PER_SECOND = 1.5e6;
 const RCH = bit(12, 16);
 
-/** By PSMR[RPM] and [TPM]: odd, low, even and high. Each takes the parity of the seven data bits. */
-const PARITY_BITS = [(odd: number) => odd ^ 1, () => 0, (odd: number) => odd, () => 1];
-
-function withParity(character: number, mode: number): number {
+function withParity(character: number, parity: Parity): number {
   const data = character & 0x7f;
-  return data | (PARITY_BITS[mode](bitsOf([data]).reduce((odd, level) => odd ^ level)) << 7);
+  return data | (parityBit(data, parity) << 7);
 }
 
 function accumulated(bcs: number, character: number, isLrc: boolean): number {
@@ -101,7 +99,7 @@ export class SccBisync extends SccStream {
       this.scc.line.port.status.invalidCharacters++;
       this.fail(character, RXBD.PR);
     } else if (!this.is(BSYNC, character)) {
-      this.receiveText(character, this.controlEntryOf(character));
+      this.receiveText(character, controlEntryOf(this.scc.parameters, CHARACTER1, character));
     }
   }
 
@@ -161,23 +159,13 @@ export class SccBisync extends SccStream {
     return (this.scc.parameters.get(register) & (VALID | 0xff)) === (VALID | character);
   }
 
-  private controlEntryOf(character: number): number | undefined {
-    const { parameters } = this.scc;
-    for (const place of CHARACTERS) {
-      const entry = parameters.get(place);
-      if (entry & CONTROL.E) break;
-      if (((entry ^ character) & parameters.get(RCCM) & 0xff) === 0) return entry;
-    }
-    return undefined;
-  }
-
   private receiveTransparentText(character: number): void {
     const { followsDle } = this;
     const isDle = this.is(BDLE, character);
     this.followsDle = isDle && !followsDle;
     if (this.followsDle || (followsDle && character === (this.scc.parameters.get(BSYNC) & 0xff))) return;
     if (isDle || !followsDle) return this.receiveText(character);
-    const entry = this.controlEntryOf(character);
+    const entry = controlEntryOf(this.scc.parameters, CHARACTER1, character);
     if (entry === undefined) this.fail(character, DLE_FOLLOW_ERROR);
     else this.receiveText(character, entry);
   }

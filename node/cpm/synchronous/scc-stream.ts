@@ -2,12 +2,13 @@
 import type { Burst, Framing } from '../../../proto/serial/burst.js';
 import { bit, field } from '../../../sim/registers.js';
 import { NEVER, type Ticks } from '../../../sim/time.js';
-import { Opcode, type Protocol } from '../channel.js';
-import type { StatusFormat } from '../descriptor-ring.js';
+import type { Protocol } from '../channel.js';
+import { CM, type StatusFormat } from '../descriptor-ring.js';
+import { TXE } from '../events.js';
+import { Opcode } from '../opcodes.js';
 import { FIRST, LAST } from '../receiver.js';
 import type { Scc } from '../scc.js';
 import { CarrierSense } from './carrier-sense.js';
-import { CM, TXE } from './stream.js';
 import { StreamReceiver, type StreamSink, type SyncPattern } from './stream-receiver.js';
 import { type Piece, StreamSender, type StreamSource } from './stream-sender.js';
 

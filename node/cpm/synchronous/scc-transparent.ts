@@ -1,23 +1,19 @@
 // An SCC in transparent mode, on either side or both (manual, chapter 28).
 import { bitsOf, type Burst, MARK } from '../../../proto/serial/burst.js';
-import { type Crc, CRC_16, CRC_32, CRC_CCITT } from '../../../proto/serial/crc.js';
+import { type Crc, CRC_CCITT } from '../../../proto/serial/crc.js';
 import { NO_BYTES } from '../../../sim/bytes.js';
-import { bit, field } from '../../../sim/registers.js';
-import type { Parameter } from '../dual-port-ram.js';
+import { bit } from '../../../sim/registers.js';
+import { mirrored } from '../../bits.js';
 import { LAST } from '../receiver.js';
 import type { Scc } from '../scc.js';
+import { checkBytesOf, CRC_C, CRC_P, transparentCrcOf } from '../transparent-crc.js';
 import { RXBD, SccStream } from './scc-stream.js';
-import { mirrored } from './stream.js';
 import type { Piece } from './stream-sender.js';
 
-const CRC_P: Parameter = [0x30, 4];
-const CRC_C: Parameter = [0x34, 4];
 /** Table B-1. */
 const MOST_BITS_PER_SECOND = 8e6;
 const GSMR_H = { REVD: bit(18), TXSY: bit(27) };
 const TC = bit(5, 16);
-/** By GSMR_H[TCRC]. */
-const CRCS = [CRC_CCITT, CRC_16, CRC_32];
 /** What may still leave after STOP TX. */
 const BURST_BYTES = 8;
 
@@ -41,7 +37,7 @@ export class SccTransparent extends SccStream {
     this.txCrc = crc.over(data, startsFrame ? scc.parameters.get(CRC_P) : this.txCrc);
     let check = NO_BYTES;
     if (endsBuffer && status & TC) {
-      check = crc.bytesOf(crc === CRC_16 ? this.txCrc : ~this.txCrc);
+      check = checkBytesOf(crc, this.txCrc);
       this.txCrc = scc.parameters.get(CRC_P);
     }
     return { bits: Uint8Array.of(...(startsFrame ? scc.preamble : []), ...bitsOf([...data, ...check])), idle: MARK };
@@ -84,7 +80,7 @@ export class SccTransparent extends SccStream {
   }
 
   private get crc(): Crc {
-    const crc = CRCS.at(field(this.scc.registers.GSMR_H.value, 16, 17));
+    const crc = transparentCrcOf(this.scc);
     if (!crc) this.scc.warn('GSMR_H[TCRC] has a reserved value, which is taken as the 16-bit CCITT CRC');
     return crc ?? CRC_CCITT;
   }

@@ -3,8 +3,9 @@ import { type Burst, durationOf, MARK } from '../../../proto/serial/burst.js';
 import { bit, field, type Register } from '../../../sim/registers.js';
 import type { Alarm } from '../../../sim/scheduler.js';
 import { NEVER } from '../../../sim/time.js';
-import { type Channel, Opcode, type Protocol } from '../channel.js';
+import type { Channel, Protocol } from '../channel.js';
 import type { Parameter } from '../dual-port-ram.js';
+import { Opcode } from '../opcodes.js';
 import { MonitorReceiver, MonitorTransmitter, OWNED } from './gci-monitor.js';
 import { JUST_STARTED, NO_RING } from './stream.js';
 

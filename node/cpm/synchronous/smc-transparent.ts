@@ -2,9 +2,12 @@
 import { type Burst, MARK } from '../../../proto/serial/burst.js';
 import { bit, field, type Register } from '../../../sim/registers.js';
 import type { Ticks } from '../../../sim/time.js';
-import { type Channel, Opcode, type Protocol } from '../channel.js';
-import type { StatusFormat } from '../descriptor-ring.js';
-import { bitsOfCharacters, CM, mirrored, TXE } from './stream.js';
+import { mirrored } from '../../bits.js';
+import type { Channel, Protocol } from '../channel.js';
+import { CM, type StatusFormat } from '../descriptor-ring.js';
+import { TXE } from '../events.js';
+import { Opcode } from '../opcodes.js';
+import { bitsOfCharacters } from './stream.js';
 import { EXTERNAL_SYNC, StreamReceiver, type StreamSink } from './stream-receiver.js';
 import { type Piece, StreamSender, type StreamSource } from './stream-sender.js';
 

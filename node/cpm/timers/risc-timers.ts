@@ -2,11 +2,11 @@
 import { bit, field } from '../../../sim/registers.js';
 import type { Alarm } from '../../../sim/scheduler.js';
 import { SECOND } from '../../../sim/time.js';
-import type { SharedParts } from '../channel.js';
 import { type Parameter, ParameterRam } from '../dual-port-ram.js';
 import { Events } from '../events.js';
 import { Source } from '../interrupt-controller.js';
 import type { PinName } from '../ports.js';
+import type { SharedParts } from '../shared-parts.js';
 import type { Unit } from '../unit.js';
 
 const PARAMETERS = 0x3db0;

@@ -3,9 +3,9 @@ import { serialSettings } from '../../../proto/serial/port.js';
 import { bit, field, type Register, type RegisterSpec } from '../../../sim/registers.js';
 import type { Alarm } from '../../../sim/scheduler.js';
 import { NEVER, SECOND, type Ticks } from '../../../sim/time.js';
-import type { SharedParts } from '../channel.js';
 import { Source } from '../interrupt-controller.js';
 import type { Pin, PinName } from '../ports.js';
+import type { SharedParts } from '../shared-parts.js';
 import type { Unit } from '../unit.js';
 import { Counter, Edges, type Pulses } from './counter.js';
 

@@ -2,8 +2,9 @@
 import { bit, field, type Register } from '../../../sim/registers.js';
 import type { Alarm } from '../../../sim/scheduler.js';
 import { SECOND } from '../../../sim/time.js';
-import type { Channel, SharedParts } from '../channel.js';
+import type { Channel } from '../channel.js';
 import type { Side } from '../clocks.js';
+import type { SharedParts } from '../shared-parts.js';
 import type { Unit } from '../unit.js';
 import { Highway, type Placed } from './highway.js';
 import { ENTRY, RouteTable } from './route-table.js';

@@ -2,7 +2,7 @@
 // just before it, which no fault touches, stands for the clock and the sync by saying where each bit lay.
 import { type Burst, MARK } from '../../../proto/serial/burst.js';
 import { SerialPort } from '../../../proto/serial/port.js';
-import type { SharedParts } from '../channel.js';
+import type { SharedParts } from '../shared-parts.js';
 import { Slots } from './slots.js';
 
 /** A burst in its time slots. */

@@ -1,4 +1,5 @@
 // The bits of a start-stop character (manual, 22.2).
+import { countOnes } from '../../bits.js';
 
 /** In the order of PSMR[RPM] and [TPM]. */
 export enum Parity {
@@ -11,9 +12,7 @@ export enum Parity {
 /** The parity bit that goes with `value`. */
 export function parityBit(value: number, parity: Parity): number {
   if (parity === Parity.space || parity === Parity.mark) return Number(parity === Parity.mark);
-  let bit = Number(parity === Parity.odd);
-  for (let rest = value; rest > 0; rest >>>= 1) bit ^= rest & 1;
-  return bit;
+  return (countOnes(value) & 1) ^ Number(parity === Parity.odd);
 }
 
 export function lowBits(value: number, width: number): number {

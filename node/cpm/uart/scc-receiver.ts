@@ -2,6 +2,7 @@
 import type { Burst } from '../../../proto/serial/burst.js';
 import { bit } from '../../../sim/registers.js';
 import type { Alarm } from '../../../sim/scheduler.js';
+import { controlEntryOf } from '../control-characters.js';
 import type { StatusFormat } from '../descriptor-ring.js';
 import type { Parameter } from '../dual-port-ram.js';
 import { ReceiveFifo } from '../receive-fifo.js';
@@ -18,12 +19,11 @@ const BRKEC: Parameter = [0x44, 2];
 const BRKLN: Parameter = [0x46, 2];
 const UADDR1: Parameter = [0x48, 2];
 const UADDR2: Parameter = [0x4a, 2];
-const CHARACTERS = Array.from({ length: 8 }, (_, index): Parameter => [0x50 + 2 * index, 2]);
-const RCCM: Parameter = [0x60, 2];
+const CHARACTER1 = 0x50;
 const RCCR: Parameter = [0x62, 2];
 const RLBC: Parameter = [0x64, 2];
 
-const CHARACTER = { E: bit(0, 16), R: bit(1, 16) };
+const CHARACTER = { R: bit(1, 16) };
 export const SCCE = { AB: bit(6, 16), IDL: bit(7, 16), BRKE: bit(9, 16), BRKS: bit(10, 16), CCR: bit(12, 16) };
 const RXBD = { C: bit(4, 16), A: bit(5, 16), CM: bit(6, 16), ID: bit(7, 16), AM: bit(8, 16) };
 const ERROR = { BR: bit(10, 16), FR: bit(11, 16), PR: bit(12, 16), OV: bit(14, 16), CD: bit(15, 16) };
@@ -160,22 +160,11 @@ export class SccUartReceiver implements SamplerClient {
 
   private takeData(character: number): void {
     const { parameters, events } = this.scc;
-    const entry = this.controlEntryFor(character);
+    const entry = controlEntryOf(parameters, CHARACTER1, character);
     if (entry === undefined) return this.store(character, 0);
     if (!(entry & CHARACTER.R)) return this.store(character, RXBD.C);
     parameters.set(RCCR, character);
     events.raise(SCCE.CCR);
-  }
-
-  private controlEntryFor(character: number): number | undefined {
-    const { parameters } = this.scc;
-    const mask = parameters.get(RCCM) & 0xff;
-    for (const place of CHARACTERS) {
-      const entry = parameters.get(place);
-      if (entry & CHARACTER.E) break;
-      if (((entry ^ character) & mask) === 0) return entry;
-    }
-    return undefined;
   }
 
   private store(character: number, report: number): void {

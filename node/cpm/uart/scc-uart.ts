@@ -2,15 +2,17 @@
 import type { Burst } from '../../../proto/serial/burst.js';
 import { bit, field } from '../../../sim/registers.js';
 import { NEVER, type Ticks } from '../../../sim/time.js';
-import { Opcode, type Protocol } from '../channel.js';
+import type { Protocol } from '../channel.js';
 import type { StatusFormat } from '../descriptor-ring.js';
 import type { Parameter } from '../dual-port-ram.js';
 import { TX } from '../events.js';
+import { Opcode } from '../opcodes.js';
 import type { Scc } from '../scc.js';
+import { BufferCursor } from './buffer-cursor.js';
 import { characterBits, lowBits } from './character.js';
-import { PSMR, UartSettings } from './scc-settings.js';
 import { SccUartReceiver, UART_RX_FORMAT } from './scc-receiver.js';
-import { BufferCursor, CharacterSender } from './sender.js';
+import { PSMR, UartSettings } from './scc-settings.js';
+import { CharacterSender } from './sender.js';
 
 const BRKCR: Parameter = [0x3c, 2];
 const TOSEQ: Parameter = [0x4e, 2];

@@ -1,9 +1,8 @@
-// The sending side that the start-stop protocols share: one character time after another, from one buffer after another.
+// The sending side that the start-stop protocols share: one character time after another.
 import { type Burst, MARK } from '../../../proto/serial/burst.js';
 import type { Alarm } from '../../../sim/scheduler.js';
 import type { Ticks } from '../../../sim/time.js';
 import type { Channel } from '../channel.js';
-import type { Transmitter } from '../transmitter.js';
 
 export class CharacterSender {
   private outgoing?: Burst;
@@ -57,52 +56,5 @@ export class CharacterSender {
   private deliver(burst: Burst | undefined): void {
     this.outgoing = undefined;
     if (burst) this.channel.line.send(burst);
-  }
-}
-
-/** How far the transmitter has come in its current buffer. */
-export class BufferCursor {
-  /** TBPTR, once the transmitter has started on that descriptor. */
-  private descriptor?: number;
-  private bytesSent = 0;
-
-  constructor(private readonly transmitter: Transmitter) {}
-
-  get hasStarted(): boolean {
-    return this.descriptor !== undefined;
-  }
-
-  get isAtEnd(): boolean {
-    return this.bytesSent >= this.transmitter.ring.length;
-  }
-
-  start(): void {
-    this.descriptor = this.transmitter.ring.current;
-  }
-
-  /** The next character, of one or two bytes. Undefined at the buffer's end, and after a bus error. */
-  take(size = 1): number | undefined {
-    this.start();
-    const bytes = this.isAtEnd ? undefined : this.transmitter.fetch(this.bytesSent, size);
-    if (!bytes) return undefined;
-    this.bytesSent += size;
-    return bytes.reduce((character, byte) => (character << 8) | byte);
-  }
-
-  close(report = 0): void {
-    this.forget();
-    this.transmitter.closeBuffer(report);
-  }
-
-  forget(): void {
-    this.descriptor = undefined;
-    this.bytesSent = 0;
-  }
-
-  /** Firmware may have taken the descriptor back, or moved TBPTR away from it. */
-  check(): void {
-    if (this.descriptor === undefined) return;
-    const { ring } = this.transmitter;
-    if (!ring.isOwned || ring.current !== this.descriptor) this.forget();
   }
 }

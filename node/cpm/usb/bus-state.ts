@@ -4,9 +4,9 @@ import type { SerialPort } from '../../../proto/serial/port.js';
 import { bit, type Register } from '../../../sim/registers.js';
 import type { Alarm } from '../../../sim/scheduler.js';
 import { MICROSECOND, MILLISECOND, NEVER } from '../../../sim/time.js';
-import type { SharedParts } from '../channel.js';
 import type { Events } from '../events.js';
 import type { Pin } from '../ports.js';
+import type { SharedParts } from '../shared-parts.js';
 
 /** In USBER, and in USBS. */
 const RESET = bit(6, 16);

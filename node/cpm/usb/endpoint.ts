@@ -2,20 +2,16 @@
 import type { PortStatus } from '../../../proto/line.js';
 import { hasGoodCrc16, Pid, type UsbPacket, withCrc16 } from '../../../proto/serial/usb.js';
 import { bit, field, type Register } from '../../../sim/registers.js';
-import { type Buffers, OrderedBuffers } from '../buffers.js';
-import type { SharedParts } from '../channel.js';
-import { DescriptorRing, type StatusFormat } from '../descriptor-ring.js';
-import { MovableParameterRam, type Parameter, type ParameterRam } from '../dual-port-ram.js';
+import type { Buffers } from '../buffers.js';
+import type { DescriptorRing, StatusFormat } from '../descriptor-ring.js';
+import { MovableParameterRam, type ParameterRam } from '../dual-port-ram.js';
 import { BSY, type Events, RX, TX } from '../events.js';
 import { FIRST, LAST, MRBLR } from '../receiver.js';
+import { type RingPointers, ringsIn } from '../ring-parameters.js';
+import type { SharedParts } from '../shared-parts.js';
 
 export const USB_PARAMETERS = 0x3c00;
-const RBASE: Parameter = [0x0, 2];
-const TBASE: Parameter = [0x2, 2];
-const RFCR: Parameter = [0x4, 1];
-const TFCR: Parameter = [0x5, 1];
-const RBPTR: Parameter = [0x8, 2];
-const TBPTR: Parameter = [0xa, 2];
+const POINTERS: RingPointers = { RBPTR: [0x8, 2], TBPTR: [0xa, 2] };
 
 const MF = bit(10, 16);
 const RTE = bit(11, 16);
@@ -79,13 +75,14 @@ export class Endpoint {
     private readonly events: Events,
     private readonly index: number,
   ) {
-    const { bank, ram, sdma } = shared;
+    const { bank, ram } = shared;
     this.USEP = bank.add({ USEP: { offset: 0xa04 + 2 * index, size: 2, writable: 0xf33f } }).USEP;
     this.parameters = new MovableParameterRam(ram, () => this.pointer);
-    this.rxBuffers = new OrderedBuffers(sdma, this.parameters, RFCR);
-    this.txBuffers = new OrderedBuffers(sdma, this.parameters, TFCR);
-    this.rx = new DescriptorRing(ram, this.parameters, RBASE, RBPTR);
-    this.tx = new DescriptorRing(ram, this.parameters, TBASE, TBPTR);
+    const { rx, tx } = ringsIn(this.parameters, shared, POINTERS);
+    this.rx = rx.ring;
+    this.tx = tx.ring;
+    this.rxBuffers = rx.buffers;
+    this.txBuffers = tx.buffers;
   }
 
   /** EPnPTR, which is 0 in an endpoint that firmware has not set up. */

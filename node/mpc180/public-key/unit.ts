@@ -2,6 +2,7 @@
 import { bit, type Register, RegisterBank } from '../../../sim/registers.js';
 import type { Alarm } from '../../../sim/scheduler.js';
 import { cyclesToTicks } from '../../../sim/time.js';
+import { countOnes } from '../../bits.js';
 import type { Counter } from '../../board.js';
 import type { ExecutionUnit, Mpc180Context } from '../unit.js';
 import { Memory, MEMORY_WORDS } from './memory.js';
@@ -159,10 +160,9 @@ export class PublicKeyUnit implements ExecutionUnit {
   private beginWord({ each, set }: NonNullable<Run['perBit']>): void {
     const word = this.registers.EXP.value;
     const bits = this.exponent === 0n ? 32 - Math.clz32(word) : 32;
-    const ones = word.toString(2).replaceAll('0', '').length;
     this.exponent = (this.exponent << 32n) | BigInt(word);
     this.holdsWord = false;
-    this.spend(bits * each + ones * set);
+    this.spend(bits * each + countOnes(word) * set);
     if (--this.wordsToBegin > 0) this.setStatus(PKSR.E_RDY);
   }
 

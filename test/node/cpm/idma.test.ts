@@ -207,6 +207,14 @@ test.each([
   expect(rig.bytesAt(destination, 48)).toEqual(counting(48));
 });
 
+// Appendix A: the first byte of a little-endian buffer is the last of its double word.
+test('a little-endian read stops at its first bus error', () => {
+  const rig = new Bench().open(IDMA1, 0, [V | W, 16, 0x20000, TO, 0x1008]);
+  rig.pullLow(1);
+  rig.wait(1000);
+  expect([rig.read32(SDAR), rig.warnings.length]).toEqual([0x20007, 1]);
+});
+
 test('a copy passes through 16 bytes of storage (19.3.8.1), so one that overlaps repeats them', () => {
   const rig = new Bench().open(IDMA1, 0, [V | W, 48, FROM, FROM + 16]);
   rig.pullLow(1);
