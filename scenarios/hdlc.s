@@ -7,35 +7,10 @@
 	.set	RX_BUFFERS, 0x10000	# eight of 256 bytes
 	.set	TX_BUFFER, 0x11000
 
-	# Offsets from IMMR, which r31 holds.
-	.set	CPCR, 0x9c0
-	.set	GSMR_L, 0xa40
-	.set	GSMR_H, 0xa44
-	.set	PSMR, 0xa48
-	.set	SICR, 0xaec
-	.set	RXBD, 0x2000
-	.set	TXBD, 0x2040
-	.set	RBASE, 0x3e00
-	.set	TBASE, 0x3e02
-	.set	RFCR, 0x3e04
-	.set	MRBLR, 0x3e06
-	.set	C_MASK, 0x3e34
-	.set	C_PRES, 0x3e38
-	.set	DISFC, 0x3e3c
-	.set	CRCEC, 0x3e3e
-	.set	ABTSC, 0x3e40
-	.set	NMARC, 0x3e42
-	.set	RETRC, 0x3e44
-	.set	MFLR, 0x3e46
-	.set	RFTHR, 0x3e4a
-	.set	HMASK, 0x3e4e
-
 	.include "macros.s"
 
-	.macro	put store, offset, value
-	load	r3, \value
-	\store	r3, \offset(r31)
-	.endm
+	scc3_names
+	.set	TXBD, RXBD + 8 * 8
 
 	.text
 	.org	0x100

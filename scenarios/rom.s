@@ -15,21 +15,16 @@
 
 	.include "macros.s"
 
-	.macro	put offset, value, store=stw
-	load	r3, \value
-	\store	r3, \offset(r31)
-	.endm
-
 	.text
 	.org	0x100			# the reset vector
 	.globl	_start
 _start:	lis	r31, 0xfa20		# the chip's registers start at 0, where RAM is to go
 	mtspr	IMMR, r31
-	put	SYPCR, 0xffffff88	# the watchdog off, the bus monitor on
+	put	stw, SYPCR, 0xffffff88	# the watchdog off, the bus monitor on
 
 	# Chip select 0 answers every address until OR0 is written. BR0 comes first, or this code would vanish.
-	put	BR0, 0xfff00101		# write-protected
-	put	OR0, 0xfff00ff4		# 1 MiB
+	put	stw, BR0, 0xfff00101	# write-protected
+	put	stw, OR0, 0xfff00ff4	# 1 MiB
 	print	"running from ROM\n"
 
 	# Each write to MCR moves MDR into one word of UPMA.
@@ -42,10 +37,10 @@ word:	lwzu	r3, 4(r4)
 	cmpwi	r5, 64
 	blt	word
 
-	put	MPTPR, 0x0200, sth	# 50 MHz / 32
-	put	MAMR, 0x18800000	# and / 24: a refresh every 15.4 us
-	put	OR1, 0xfc000800		# 64 MiB
-	put	BR1, 0x00000081		# at 0, on UPMA
+	put	sth, MPTPR, 0x0200	# 50 MHz / 32
+	put	stw, MAMR, 0x18800000	# and / 24: a refresh every 15.4 us
+	put	stw, OR1, 0xfc000800	# 64 MiB
+	put	stw, BR1, 0x00000081	# at 0, on UPMA
 
 	# Each word of the first 16 KiB gets its own address.
 	li	r4, 0

@@ -1,28 +1,10 @@
 # Sends a message of one cache line through SCC3 in loopback, and prints what arrives.
 # If `args` starts with f, it leaves out the flush; with i, the invalidation.
 
-	# Offsets from IMMR, which r31 holds.
-	.set	CPCR, 0x9c0
-	.set	BRGC1, 0x9f0
-	.set	GSMR_L, 0xa40
-	.set	RXBD, 0x2000
-	.set	TXBD, 0x2008
-	.set	RBASE, 0x3e00
-	.set	TBASE, 0x3e02
-	.set	RFCR, 0x3e04
-	.set	MRBLR, 0x3e06
-	.set	C_MASK, 0x3e34
-	.set	C_PRES, 0x3e38
-	.set	MFLR, 0x3e46
-	.set	RFTHR, 0x3e4a
-	.set	HMASK, 0x3e4e
-
 	.include "macros.s"
 
-	.macro	put store, offset, value
-	load	r3, \value
-	\store	r3, \offset(r31)
-	.endm
+	scc3_names
+	.set	TXBD, RXBD + 8
 
 	.macro	copy_line to, from
 	load	r4, \from
