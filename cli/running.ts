@@ -4,14 +4,14 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { EngineName } from '../runner/engines.js';
 import { InputError } from '../runner/errors.js';
 import { ODT_TIMINGS } from '../runner/mpx/options.js';
-import type { VcdOptions } from '../runner/mpx/vcd-file.js';
+import type { VcdOptions } from '../runner/mpx/vcd-options.js';
 import type { RunOptions } from '../runner/run.js';
 import { EXIT } from './exit-codes.js';
 import { collectGdbPort, debugOptions, type GdbFlags } from './gdb.js';
 import {
   engineOption,
-  seconds,
   scenarioArgument,
+  seconds,
   seedOption,
   stopSignal,
   tokenFromEnvironment,

@@ -5,6 +5,7 @@ import { Connector, LineEventKind } from '../../../proto/line.js';
 import { burstEvent, burstIn } from '../../../proto/serial/burst.js';
 import { serialSettings } from '../../../proto/serial/port.js';
 import { Scheduler } from '../../../sim/scheduler.js';
+import { dmaTo } from './rig.js';
 
 export const [CIVR, CICR, CIPR, CIMR, CISR, CPCR] = [0x930, 0x940, 0x944, 0x948, 0x94c, 0x9c0];
 export const [PBDIR, PBPAR, PBODR, PBDAT] = [0xab8, 0xabc, 0xac0, 0xac4];
@@ -43,14 +44,10 @@ export class Station {
 
   powerOn(hertz = 25e6) {
     const { memory, kept } = this;
-    const fits = (address, bytes) => address + bytes.length <= memory.length;
     this.cpm = new Cpm({
       clock: this.clock,
       hertz,
-      dma: {
-        readBytes: (at, into) => fits(at, into) && (into.set(memory.subarray(at, at + into.length)), true),
-        writeBytes: (at, from) => fits(at, from) && (memory.set(from, at), true),
-      },
+      dma: dmaTo(memory),
       interrupt: (_level, asserted) => (this.interrupting = asserted),
       warn: (message) => this.warnings.push(message),
       counter: () => ({ value: 0 }),

@@ -12,6 +12,15 @@ export const [SCC2, SMC1] = [0x3d00, 0x3e80];
 export const [RXBD, TXBD] = [0x2000, 0x2100];
 export const STATION = [0x02, 0x11, 0x22, 0x33, 0x44, 0x55];
 
+/** Beyond the end of `memory` is a bus error. */
+export function dmaTo(memory) {
+  const fits = (address, bytes) => address + bytes.length <= memory.length;
+  return {
+    readBytes: (at, into) => fits(at, into) && (into.set(memory.subarray(at, at + into.length)), true),
+    writeBytes: (at, from) => fits(at, from) && (memory.set(from, at), true),
+  };
+}
+
 export class Rig {
   clock;
   memory = new Uint8Array(0x20000);
@@ -30,16 +39,11 @@ export class Rig {
     { clock = new Scheduler(), serialConnector = () => Connector.unplugged(serialSettings()), idma = undefined } = {},
   ) {
     this.clock = clock;
-    const fits = (address, bytes) => address + bytes.length <= this.memory.length;
     this.cpm = new Cpm({
       clock: this.clock,
       hertz,
       serialConnector,
-      dma: {
-        readBytes: (address, into) =>
-          fits(address, into) && (into.set(this.memory.subarray(address, address + into.length)), true),
-        writeBytes: (address, from) => fits(address, from) && (this.memory.set(from, address), true),
-      },
+      dma: dmaTo(this.memory),
       interrupt: (level, asserted) => (asserted ? this.levels.add(level) : this.levels.delete(level)),
       warn: (message) => this.warnings.push(message),
       counter: (name) => (this.counters[name] ??= { value: 0 }),
