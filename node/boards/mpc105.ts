@@ -54,7 +54,7 @@ export function buildMpc105(context: BoardContext): Board {
   const pins = cpus.map(
     (core): InterruptLine =>
       (asserted) =>
-        core.setExternalInterrupt(asserted),
+        core.pins.setExternalInterrupt(asserted),
   );
   const mpic = new Mpic(cpu.clock, hertz / DIVIDER.mpicTimers, pins, () => bus.master);
   const line = (source: number): InterruptLine => mpic.line(source);

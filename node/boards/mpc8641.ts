@@ -39,7 +39,7 @@ export function buildMpc8641(context: BoardContext): Board {
   windows.open(Target.localBus, { base: MPC180_BASE, bytes: MPC180_BYTES });
   windows.open(Target.localBus, { base: IMMR_BASE, bytes: INTERNAL_BYTES });
 
-  const mpic = new Mpic(cpu.clock, hertz / DIVIDER.mpicTimers, (asserted) => cpu.setExternalInterrupt(asserted));
+  const mpic = new Mpic(cpu.clock, hertz / DIVIDER.mpicTimers, (asserted) => cpu.pins.setExternalInterrupt(asserted));
   const line = (source: number): InterruptLine => mpic.line(source);
   const uarts = IRQ.uarts.map(
     (source, index) =>

@@ -36,7 +36,7 @@ export class CheckedRam implements DmaBus {
   /** The controller tells the core of an uncorrectable error by MCP, and delivers the data as it is. */
   read(address: number, into: Uint8Array, access: Access.fetch | Access.load): Fault | undefined {
     const transaction = access === Access.fetch ? Transaction.fetch : Transaction.load;
-    if (this.controller?.check(address, into.length, transaction) === false) this.cpu.signalMachineCheck();
+    if (this.controller?.check(address, into.length, transaction) === false) this.cpu.pins.signalMachineCheck();
     this.cpu.ram.readBytes(address, into);
     return this.caches?.read(address, into, access);
   }
@@ -48,7 +48,7 @@ export class CheckedRam implements DmaBus {
 
   writePastCaches(address: number, bytes: Uint8Array): void {
     if (!this.controller) this.cpu.ram.writeBytes(address, bytes);
-    else if (!this.controller.write(address, bytes, Transaction.store)) this.cpu.signalMachineCheck();
+    else if (!this.controller.write(address, bytes, Transaction.store)) this.cpu.pins.signalMachineCheck();
   }
 
   /** For a search of the page table, which no machine check can stop half-way. */

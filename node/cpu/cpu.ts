@@ -1,97 +1,24 @@
-// One PowerPC core: its state, and all that the engine hands back.
+// One PowerPC core: its state, and the step that runs it.
 import { field, hex } from '../../sim/registers.js';
-import type { Counter } from '../board.js';
-import type { ImageSymbol } from '../image/symbols.js';
-import type { Bus } from '../memory/bus.js';
 import { CORE_BYTES, type Ram } from '../memory/ram.js';
 import type { CoreClock } from './clock.js';
 import { CoreMemory } from './core-memory.js';
-import { type CoreDescription, cyclesOf, type Exception, type Monitor } from './description.js';
+import type { CoreDescription, Exception, Monitor } from './description.js';
 import { DeviceAccesses, Interruption } from './device-accesses.js';
 import { Engine } from './engine.js';
 import { Exceptions } from './exceptions.js';
-import { decode } from './instructions/decode.js';
+import { handleExit } from './exits.js';
 import { Interrupts } from './interrupts.js';
 import { type Mmu, NO_MMU } from './mmu.js';
+import type { CpuOptions } from './options.js';
+import { Pins } from './pins.js';
 import { Reservation } from './reservation.js';
-import { moveFromSpr, moveToSpr, resetSprs } from './special-registers.js';
+import { resetSprs } from './special-registers.js';
 import { Spins } from './spin.js';
 import type { StaleTranslations } from './stale-translations.js';
-import { Exit, MSR, Slot, SPR, STATE_WORDS, XER } from './state.js';
+import { Exit, MSR, Slot, STATE_WORDS, XER } from './state.js';
+import { BARE_CHIP, FREE_RUNNING } from './surroundings.js';
 import { TimeBase } from './timebase.js';
-
-export interface CpuOptions {
-  readonly core: CoreDescription;
-  /** 1 for the second core of a board. Default 0. */
-  readonly number?: number;
-  readonly bus: Bus;
-  readonly clock: CoreClock;
-  readonly instructions: Counter;
-  /** Arrivals at an address before it is translated. Infinity leaves all to the interpreter. */
-  readonly translateAfter?: number;
-  /** Builds the interpreter whole at once, and not anew as each unit is first used. */
-  readonly usesEveryUnit?: boolean;
-  /** Instead of an assist exception the core gives the IEEE result, as an operating system's handler would. */
-  readonly servesAssists?: boolean;
-  /** For reports of a crash. */
-  readonly symbols?: () => readonly ImageSymbol[];
-  /** Only the first message for each topic matters. */
-  readonly warn: (topic: string, message: string) => void;
-  /** Sees each `sc` first. If it returns true, the call has been served and raises no exception. */
-  readonly serveSystemCall?: (cpu: Cpu) => boolean;
-  /** Sees each exception before it is taken. `address` is given where an access caused it. */
-  readonly onException?: (exception: Exception, address?: number) => void;
-}
-
-/** What the chip around the core decides. */
-export interface Chip {
-  /** Whether MSR[POW] stops a core that has no `powerMode` of its own. */
-  mayDoze(): boolean;
-  /** An interrupt came to a dozing core. True if that wakes it. */
-  wake(): boolean;
-  decrementerExpired(): void;
-  timeBaseLocked(): boolean;
-  /** A bus cycle has failed. False if nothing ends it, so that the core waits for ever. */
-  endsBusCycle?(cycle: FailedCycle): boolean;
-  checkstop?(): void;
-  /** The bus has no target for a kind of transfer. True if that has raised a machine check. */
-  refuseTransfer?(transfer: SpecialTransfer, address: number): boolean;
-  /** Whether a timer of its own will reset or interrupt the core, whatever that does. */
-  hasWatchdog?(): boolean;
-  /** The core's freeze signal. */
-  freeze?(frozen: boolean): void;
-  /** Software has written IMMR. */
-  registersMoved?(): void;
-  /** Whether an address on the `Bus` is one of the chip's own. */
-  isInternal?(address: number): boolean;
-  /** Whether a chip select keeps a physical address out of modelled caches. */
-  inhibitsCaching?(physical: number): boolean;
-}
-
-export type SpecialTransfer = 'eciwx' | 'ecowx' | 'directLoad' | 'directStore';
-
-export interface FailedCycle {
-  readonly isFetch: boolean;
-  /** Who ended it with an error: a device on the board, one in the chip, or nobody yet. */
-  readonly by: 'board' | 'chip' | 'nobody';
-}
-
-/** Whoever runs the core against a partition's time. */
-export interface Pacer {
-  mayReachLink(): boolean;
-  /** Something happened that may let a waiting core go on. */
-  stirred(): void;
-  /** The clock's rate has changed, so cycles that were counted out ahead mean another time. */
-  retimed?(): void;
-}
-
-const BARE_CHIP: Chip = {
-  mayDoze: () => false,
-  wake: () => true,
-  decrementerExpired() {},
-  timeBaseLocked: () => false,
-};
-const FREE_RUNNING: Pacer = { mayReachLink: () => true, stirred() {} };
 
 /** `spinning` is a branch to itself. `dozing` is any power-saving mode. Nothing ends `halted`. */
 type Activity = 'running' | 'spinning' | 'dozing' | 'halted';
@@ -113,6 +40,7 @@ export class Cpu {
   readonly reservation = new Reservation(this);
   readonly exceptions = new Exceptions(this);
   readonly interrupts = new Interrupts(this);
+  readonly pins = new Pins(this);
   /** Each is called after MSR has been set, when `clockDivisor` changes, and when the core begins to doze. */
   readonly modeListeners: (() => void)[] = [];
   /** Since reset. Unlike `options.instructions`, it leaves out those that gave way to an exception. */
@@ -131,7 +59,6 @@ export class Cpu {
   pacer = FREE_RUNNING;
   activity: Activity = 'running';
   private isOff = false;
-  private isTlbiSyncAsserted = false;
   /** While there is one, it begins no instruction and takes no interrupt. */
   private readonly holds = new Set<'board' | 'tlbsync'>();
   private isHeld = false;
@@ -157,10 +84,10 @@ export class Cpu {
       settled: () => this.pacer.stirred(),
       warn: (message, topic) => this.warn(message, topic),
     });
-    this.memory = new CoreMemory(this, this.accesses, () => this.catchUp());
+    this.memory = new CoreMemory(this, () => this.catchUp());
     this.mmu = this.core.mmu?.(this) ?? NO_MMU;
     this.monitor = this.core.monitor?.(this);
-    this.engine = new Engine(this.core, this.ram, this.memory, this.home, options.usesEveryUnit);
+    this.engine = new Engine(this, this.accesses);
     this.core.reset?.(this);
   }
 
@@ -258,32 +185,6 @@ export class Cpu {
     this.activity = 'halted';
   }
 
-  // The core's input pins. One that it lacks does nothing.
-
-  setExternalInterrupt(asserted: boolean): void {
-    this.interrupts.signal('external interrupt', asserted);
-  }
-
-  setSystemManagementInterrupt(asserted: boolean): void {
-    this.interrupts.signal('system management interrupt', asserted);
-  }
-
-  /** SRESET. A hard reset is a new `Cpu`. */
-  signalSoftReset(): void {
-    this.interrupts.signal('system reset', true);
-  }
-
-  /** MCP */
-  signalMachineCheck(): void {
-    if (this.core.machineCheckPin?.isEnabled(this)) this.interrupts.signal('machine check', true);
-  }
-
-  /** TLBISYNC. While it is asserted, the core stops after a `tlbsync`. */
-  setTlbiSync(asserted: boolean): void {
-    this.isTlbiSyncAsserted = asserted && this.core.hasTlbiSyncPin === true;
-    if (!asserted) this.hold('tlbsync', false);
-  }
-
   /** A board holds a core by refusing it the bus. Its timers go on. */
   hold(reason: 'board' | 'tlbsync', held: boolean): void {
     if (held) this.holds.add(reason);
@@ -328,7 +229,7 @@ export class Cpu {
       return accesses.interruption !== Interruption.early;
     }
     if (fault) fault();
-    else this.handle(exit);
+    else handleExit(this, exit, accesses);
     if (this.suspended) return true;
     accesses.endInstruction();
     if (monitor?.wantsStep && this.completed > completed) monitor.stepCompleted();
@@ -343,48 +244,9 @@ export class Cpu {
     this.clock.advanceToCycle(this.clock.cycles + cycles * this.clockDivisor);
   }
 
-  // What the system instructions do.
-
   /** Takes an exception that the instruction at the PC caused. */
   raise(exception: Exception, srr1 = 0, address?: number): void {
     this.exceptions.enter(exception, this.pc, srr1, address);
-  }
-
-  raiseFetchError(): void {
-    this.warn('instruction fetch from outside RAM');
-    this.raiseBusError({ isFetch: true, by: 'nobody' }, this.pc);
-  }
-
-  raiseBusError(cycle: FailedCycle, address: number): void {
-    if (this.chip.endsBusCycle?.(cycle) === false) this.activity = 'halted';
-    else if (cycle.isFetch) this.exceptions.fetchError();
-    else this.raiseForAccess('machine check', address);
-  }
-
-  /** For a misaligned access or a bus error. */
-  raiseForAccess(exception: Exception, address: number): void {
-    this.exceptions.forAccess(exception, address);
-  }
-
-  systemCall(): void {
-    if (!this.options.serveSystemCall?.(this)) this.exceptions.enter('system call', this.pc + 4);
-  }
-
-  returnFromInterrupt(): void {
-    this.exceptions.leave();
-  }
-
-  /** A broadcast `tlbie` takes effect at once, so there is only the pin to wait for. */
-  synchronizeTlbs(): void {
-    if (this.isTlbiSyncAsserted) this.hold('tlbsync', true);
-  }
-
-  moveFromSpr(number: number, gpr: number): void {
-    moveFromSpr(this, number, gpr);
-  }
-
-  moveToSpr(number: number, gpr: number): void {
-    moveToSpr(this, number, gpr);
   }
 
   private count(instructions: number): void {
@@ -395,42 +257,5 @@ export class Cpu {
   /** Brings the clock up to where the engine is. */
   private catchUp(): void {
     this.clock.advanceToCycle(this.enteredAt + this.engine.cycles * this.clockDivisor);
-  }
-
-  private handle(exit: Exit): void {
-    switch (exit) {
-      case Exit.spinning:
-        this.activity = 'spinning';
-        return;
-      case Exit.perform:
-        return this.perform();
-      case Exit.illegal:
-        return this.raise('illegal instruction');
-      case Exit.trap:
-        return this.raise('trap');
-      case Exit.misaligned:
-        return this.raiseForAccess('misaligned access', this.registers[Slot.faultAddress]);
-      case Exit.unavailable: {
-        const { unit } = decode(this.core.instructions, this.registers[Slot.word])!;
-        return this.raise(unit === 'float' ? 'floating-point unavailable' : 'vector unavailable');
-      }
-      case Exit.abandoned: {
-        const { address, wasUnanswered } = this.accesses;
-        const by = wasUnanswered ? 'nobody' : this.chip.isInternal?.(address) ? 'chip' : 'board';
-        return this.raiseBusError({ isFetch: false, by }, address - this.memory.displacement);
-      }
-    }
-  }
-
-  private perform(): void {
-    const word = this.registers[Slot.word];
-    const row = decode(this.core.instructions, word)!;
-    const { pc, exceptions } = this;
-    const { taken } = exceptions;
-    this.nextPc = pc + 4;
-    row.perform!(this, word);
-    if (exceptions.taken !== taken && this.spr(SPR.SRR0) === pc) this.completed--;
-    this.pc = this.nextPc;
-    this.account(cyclesOf(this.core, row), 1);
   }
 }

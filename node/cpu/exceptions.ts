@@ -6,6 +6,7 @@ import type { Exception } from './description.js';
 import { decode } from './instructions/decode.js';
 import { Access } from './mmu.js';
 import { MSR, Slot, SPR } from './state.js';
+import type { FailedCycle } from './surroundings.js';
 import { whereabouts } from './whereabouts.js';
 
 export const HIGH_VECTORS = 0xfff00000;
@@ -84,11 +85,25 @@ export class Exceptions {
     if (isAsked && vectors.trace && cpu.activity !== 'halted') this.enter('trace', cpu.pc);
   }
 
-  fetchError(): void {
+  /** `sc` */
+  systemCall(): void {
     const { cpu } = this;
-    cpu.raise('machine check', cpu.core.busErrorSrr1 ?? SRR1_FETCH_ERROR, cpu.pc);
+    if (!cpu.options.serveSystemCall?.(cpu)) this.enter('system call', cpu.pc + 4);
   }
 
+  forFetchFromNowhere(): void {
+    this.cpu.warn('instruction fetch from outside RAM');
+    this.forBusError({ isFetch: true, by: 'nobody' }, this.cpu.pc);
+  }
+
+  forBusError(cycle: FailedCycle, address: number): void {
+    const { cpu } = this;
+    if (cpu.chip.endsBusCycle?.(cycle) === false) cpu.activity = 'halted';
+    else if (cycle.isFetch) cpu.raise('machine check', cpu.core.busErrorSrr1 ?? SRR1_FETCH_ERROR, cpu.pc);
+    else this.forAccess('machine check', address);
+  }
+
+  /** For a misaligned access or a bus error. */
   forAccess(exception: Exception, address: number): void {
     const { cpu } = this;
     const { busErrorSrr1 } = cpu.core;

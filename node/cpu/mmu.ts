@@ -64,31 +64,12 @@ export type Route = (physical: number, access: Access) => number | Fault;
 export const ON_CHIP = 2 ** 36;
 
 export const PAGE_BYTES = 4096;
+export const DOUBLEWORD = 8;
 
 export const NO_MMU: Mmu = {
   translate: (address) => ({ physical: address, bytes: PAGE_BYTES }),
   peek: (address) => address,
 };
-
-/** A load or store of 1, 2 or 4 bytes. */
-export interface Transferred {
-  readonly address: number;
-  readonly bytes: number;
-  readonly value: number;
-  readonly isStore: boolean;
-}
-
-/** A breakpoint or watchpoint, of the core or of a debugger. */
-export interface Watch {
-  /** Effective addresses, up to but without `end`. */
-  readonly start: number;
-  readonly end: number;
-  readonly accesses: readonly (Access.fetch | Access.load | Access.store)[];
-  /** Called after translation, and before an access that touches the range. A fault takes the place of the access. */
-  onHit(address: number, access: Access): Fault | undefined;
-  /** Called for each piece that has moved, and again if its instruction has to start again. */
-  onTransfer?(piece: Transferred): void;
-}
 
 export function alignDown(address: number, bytes: number): number {
   return address - (address % bytes);

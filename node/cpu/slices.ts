@@ -2,7 +2,8 @@ import type { Alarm, Clock } from '../../sim/scheduler.js';
 import { MICROSECOND, NEVER, type Ticks } from '../../sim/time.js';
 import type { Idling } from '../board.js';
 import type { DmaBus } from '../memory/device.js';
-import type { Cpu, Pacer } from './cpu.js';
+import type { Cpu } from './cpu.js';
+import type { Pacer } from './surroundings.js';
 import type { Turns } from './turns.js';
 
 export const SHORTEST_SLICE: Ticks = MICROSECOND;

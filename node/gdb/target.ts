@@ -3,8 +3,9 @@ import { NEVER, type Ticks } from '../../sim/time.js';
 import type { Processor } from '../board.js';
 import type { Cpu } from '../cpu/cpu.js';
 import type { Exception } from '../cpu/description.js';
-import { Access, type Fault, type Watch } from '../cpu/mmu.js';
+import { Access, type Fault } from '../cpu/mmu.js';
 import type { Driver } from '../cpu/slices.js';
+import type { Watch } from '../cpu/watches.js';
 import { crashAfter, Signal, type Stop } from './stops.js';
 
 /** What the debugger asked for cannot be done. */

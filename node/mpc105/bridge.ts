@@ -1,8 +1,9 @@
 // The MPC105 PCI bridge and memory controller, between the processors and everything else.
 import { type AccessSize, hex } from '../../sim/registers.js';
-import type { Cpu, SpecialTransfer } from '../cpu/cpu.js';
+import type { Cpu } from '../cpu/cpu.js';
 import { Access, type Fault, type Route } from '../cpu/mmu.js';
 import { Slot } from '../cpu/state.js';
+import type { SpecialTransfer } from '../cpu/surroundings.js';
 import type { Bus } from '../memory/bus.js';
 import { ROM_BASE } from '../memory/ram.js';
 import { MAP_A, ROM_SPACE, SYSTEM_MEMORY_END } from './address-map.js';
@@ -47,7 +48,7 @@ export class Mpc105 {
     const { registers, ...access } = bridgeRegisters(straps, () => bus.master);
     [this.cpus, this.bus, this.straps, this.registers, this.access] = [cpus, bus, straps, registers, access];
     this.banks = new Banks(registers, bus.ram.size);
-    this.errors = new Errors(registers, () => cpus.forEach((cpu) => cpu.signalMachineCheck()));
+    this.errors = new Errors(registers, () => cpus.forEach((cpu) => cpu.pins.signalMachineCheck()));
     this.power = new Power(
       registers.PMCR,
       (message) => agents.hearSpecialCycle(message),
@@ -116,7 +117,7 @@ export class Mpc105 {
     cpu.warn(`the MPC105 refuses ${isDirect ? 'an access to a direct-store segment' : transfer}`);
     const cycle = { bus: '60x', address, type: TT[transfer], size: 4 } as const;
     const isEnded = this.errors.report(isDirect ? 'direct store' : 'unsupported transfer', cycle) === 'TEA';
-    if (isEnded) cpu.raiseBusError({ isFetch: false, by: 'board' }, address);
+    if (isEnded) cpu.exceptions.forBusError({ isFetch: false, by: 'board' }, address);
     return isEnded;
   }
 
@@ -145,7 +146,7 @@ export class Mpc105 {
       cpu.warn(`instruction fetch from ${hex(address)}, where ${reason}`, 'fetch');
       const pin = reason === NO_RAM.unbanked && this.errors.report('memory select', processorCycle(address, 4, false));
       if (pin) cpu.interrupts.signal('machine check', false);
-      cpu.raiseBusError({ isFetch: true, by: 'board' }, address);
+      cpu.exceptions.forBusError({ isFetch: true, by: 'board' }, address);
     };
   }
 

@@ -1,8 +1,9 @@
 // All of the MPC505 but its core: the system interface unit, the peripheral control unit and the SRAM.
 import { type AccessSize, RegisterBank } from '../../sim/registers.js';
-import type { Chip, Cpu, FailedCycle } from '../cpu/cpu.js';
+import type { Cpu } from '../cpu/cpu.js';
 import { Access } from '../cpu/mmu.js';
 import { MSR } from '../cpu/state.js';
+import type { Chip, FailedCycle } from '../cpu/surroundings.js';
 import type { BusDevice } from '../memory/device.js';
 import { SRAM_BASE, SRAM_BYTES } from '../memory/ram.js';
 import { routeOf } from './address-map.js';
@@ -65,7 +66,9 @@ export class Mpc505 implements BusDevice, Chip {
     };
     const pins = (this.portQ = new PortQ(bank, onRequest));
     const timer = (this.timer = new PeriodicTimer(bank, cpu.clock, onRequest, (message) => cpu.warn(message)));
-    const interrupts = new InterruptController(bank, { pins, timer }, (asserted) => cpu.setExternalInterrupt(asserted));
+    const interrupts = new InterruptController(bank, { pins, timer }, (asserted) =>
+      cpu.pins.setExternalInterrupt(asserted),
+    );
     this.protection = new SystemProtection(bank, cpu, start, () => this.reset('watchdog'));
     this.clocks = new Clocks(bank, cpu, start, {
       pinAsksToWake: () => pins.asksToWake,

@@ -17,7 +17,7 @@ export const NOTHING: Refusal = { reason: 'there is no memory or device' };
 export function refuse(cpu: Cpu, refusal: Refusal, address: number, access: Access): void {
   const { reason, by = 'nobody' } = refusal;
   cpu.warn(`${ACCESS_NAMES[access]} ${hex(address)}, where ${reason}`, refusal === NOTHING ? 'unmapped' : reason);
-  cpu.raiseBusError({ isFetch: access === Access.fetch, by }, address);
+  cpu.exceptions.forBusError({ isFetch: access === Access.fetch, by }, address);
 }
 
 /** The bus monitor waits for `cycles`, which are undefined while `enableBit` is clear. False if the core hangs. */

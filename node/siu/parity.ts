@@ -17,7 +17,7 @@ export class Parity extends ParityMemory {
     const isFetch = transaction === Transaction.fetch;
     if (this.wrongIn(address, length).filter((byte) => this.report(byte, isFetch)).length === 0) return true;
     if (transaction !== Transaction.busRead) {
-      cpu.interrupts.postMachineCheck(() => cpu.raiseBusError({ isFetch, by: 'chip' }, address));
+      cpu.interrupts.postMachineCheck(() => cpu.exceptions.forBusError({ isFetch, by: 'chip' }, address));
     }
     return false;
   }

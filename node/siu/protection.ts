@@ -1,6 +1,7 @@
 // The software watchdog and the bus monitor: sections 10.4.3, 10.4.4, 10.6 and 10.7 of the MPC850 manual.
 import { bit, field, type Register, type RegisterBank } from '../../sim/registers.js';
-import type { Cpu, FailedCycle } from '../cpu/cpu.js';
+import type { Cpu } from '../cpu/cpu.js';
+import type { FailedCycle } from '../cpu/surroundings.js';
 import { timeOut } from './bus-errors.js';
 import { Watchdog } from './watchdog.js';
 
@@ -90,6 +91,6 @@ export class SystemProtection {
   private expire(): void {
     if (this.registers.SYPCR.has(SYPCR.SWRI)) return this.resetBoard();
     this.watchdog.reload();
-    this.cpu.signalSoftReset();
+    this.cpu.pins.signalSoftReset();
   }
 }

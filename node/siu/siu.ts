@@ -3,8 +3,9 @@ import { type AccessSize, bit, type Register, RegisterBank } from '../../sim/reg
 import type { Alarm } from '../../sim/scheduler.js';
 import type { Counter, ResetCause } from '../board.js';
 import { IMMR, writeImmr } from '../cpu/cores/mpc850.js';
-import type { Chip, Cpu, FailedCycle } from '../cpu/cpu.js';
+import type { Cpu } from '../cpu/cpu.js';
 import { MSR } from '../cpu/state.js';
+import type { Chip, FailedCycle } from '../cpu/surroundings.js';
 import { type BusDevice, PendingAccess } from '../memory/device.js';
 import { AddressMap, isInternal } from './address-map.js';
 import { type ClockRates, SCCR } from './clocks.js';
@@ -78,7 +79,7 @@ export class Siu implements BusDevice, Chip {
     });
     const toCore = (asserted: boolean): void => {
       this.power.reconsiderGear();
-      cpu.setExternalInterrupt(asserted);
+      cpu.pins.setExternalInterrupt(asserted);
     };
     const interrupts = new InterruptController(bank, toCore, () => this.power.pinAsserted());
     this.interrupts = interrupts;

@@ -1,6 +1,7 @@
 // Tells the user who read stale bytes, why they were stale, and what cures that.
 import { hex } from '../../../sim/registers.js';
 import { disassembleWord } from '../asm/disassemble.js';
+import { alignDown } from '../mmu.js';
 import { State } from './cache.js';
 import type { CoreCaches } from './core-caches.js';
 import type { Staleness, Write } from './latest-writes.js';
@@ -22,10 +23,16 @@ export interface StaleRead extends Staleness {
 const CYCLES_TO_FLUSH = 200;
 
 const OVERWRITTEN =
-  'A modified line was written back over it: keep what two masters write in separate cache lines, and flush a buffer before DMA fills it';
+  'A modified line was written back over it: ' +
+  'keep what two masters write in separate cache lines, and flush a buffer before DMA fills it';
+const FLUSH_BEFORE_DMA = 'Flush the buffer with dcbf or dcbst, and sync, before DMA starts';
 
 function describe(write: Write): string {
   return 'pc' in write ? `${write.by.possessive} store at ${hex(write.pc)}` : `DMA by ${write.by}`;
+}
+
+function quote(word: number, pc: number): string {
+  return `"${disassembleWord(word, pc).replace(/\s+/, ' ')}"`;
 }
 
 /** The core in whose data cache the latest bytes wait. */
@@ -44,17 +51,17 @@ function causesOf(read: StaleRead): string[] {
   const { reader, isFetch, isHit, write } = read;
   const holder = holderOf(read);
   const causes = [];
-  if (holder)
-    causes.push(
-      `The line is still modified in ${holder.possessive} data cache: write it back with dcbst or dcbf, and sync`,
-    );
+  if (holder) {
+    const cache = `${holder.possessive} data cache`;
+    causes.push(`The line is still modified in ${cache}: write it back with dcbst or dcbf, and sync`);
+  }
   if (isHit) {
     const [cache, cure] = isFetch ? ['instruction', 'icbi and isync'] : ['data', 'dcbi or dcbf'];
     causes.push(`The old line is still in ${reader.possessive} ${cache} cache: invalidate it there with ${cure}`);
   }
   if (causes.length === 0) return [OVERWRITTEN];
-  if (!isFetch && 'pc' in write && write.by !== reader)
-    causes.push('Or map the page as coherent (M = 1) on both cores');
+  const isFromOtherCore = 'pc' in write && write.by !== reader;
+  if (!isFetch && isFromOtherCore) causes.push('Or map the page as coherent (M = 1) on both cores');
   return causes;
 }
 
@@ -63,8 +70,7 @@ export function warnOfStaleRead(read: StaleRead): void {
   const { reader, isFetch, physical, effective = physical, word, write } = read;
   const { cpu } = reader;
   const place = hex(effective) + (effective === physical ? '' : ` (physical ${hex(physical)})`);
-  const instruction =
-    word === undefined ? 'a page table search' : `"${disassembleWord(word, cpu.pc).replace(/\s+/, ' ')}"`;
+  const instruction = word === undefined ? 'a page table search' : quote(word, cpu.pc);
   const event = isFetch
     ? `stale instruction at ${place}: ${instruction} ran`
     : `stale data at ${place}: ${instruction} read it`;
@@ -83,9 +89,11 @@ export function warnOfStaleDma(
 ): void {
   const { address, write } = stale;
   const holder = holderOf(stale);
-  const event = `stale data at ${hex(Math.max(start, address - (address % 4)))}: DMA by ${master} read ${length === 1 ? 'a byte' : `${length} bytes`} from ${hex(start)}`;
+  const firstStale = Math.max(start, alignDown(address, 4));
+  const amount = length === 1 ? 'a byte' : `${length} bytes`;
+  const event = `stale data at ${hex(firstStale)}: DMA by ${master} read ${amount} from ${hex(start)}`;
   const cause = holder
-    ? `, but ${describe(write)} left the line modified in the data cache, which did not snoop. Flush the buffer with dcbf or dcbst, and sync, before DMA starts`
+    ? `, but ${describe(write)} left the line modified in the data cache, which did not snoop. ${FLUSH_BEFORE_DMA}`
     : ` after ${describe(write)} had changed it. ${OVERWRITTEN}`;
   (holder ?? core).cpu.options.warn(`stale DMA ${master} ${describe(write)}`, event + cause);
 }

@@ -2,8 +2,9 @@
 import { bit } from '../../../sim/registers.js';
 import type { SprTable } from '../cores/spr-tables.js';
 import type { Cpu } from '../cpu.js';
-import { Access, alignDown, type Watch } from '../mmu.js';
+import { Access, alignDown } from '../mmu.js';
 import { MSR } from '../state.js';
+import type { Watch } from '../watches.js';
 import { CAUSE, storageFault } from './faults.js';
 import { perCore } from './per-core.js';
 

@@ -214,7 +214,7 @@ export class ClassicMmu implements Mmu {
 
   private tableOutsideRam(physical: number): void {
     this.cpu.warn('the page table (SDR1) lies outside RAM');
-    this.cpu.raiseForAccess('machine check', physical);
+    this.cpu.exceptions.forAccess('machine check', physical);
   }
 
   private searchFor(address: number): Search {
@@ -250,7 +250,7 @@ export class ClassicMmu implements Mmu {
       return storageFault(cpu, address, access, CAUSE.unsupported);
     if (access !== Access.zeroLine) return undefined;
     const canAllocate = (this.hid0 & (HID0.DCE | HID0.DLOCK)) === HID0.DCE && !(lower & (PTE.W | PTE.I));
-    return canAllocate ? undefined : () => cpu.raiseForAccess('misaligned access', address);
+    return canAllocate ? undefined : () => cpu.exceptions.forAccess('misaligned access', address);
   }
 
   /** No board has an I/O controller, so nothing answers. Cache instructions do nothing in such a segment. */

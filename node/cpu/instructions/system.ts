@@ -1,7 +1,7 @@
 // System linkage, the machine state and the special registers.
 import type { Cpu } from '../cpu.js';
 import { Access } from '../mmu.js';
-import { needsHost } from '../special-registers.js';
+import { moveFromSpr, moveToSpr, needsHost } from '../special-registers.js';
 import { Exit, MSR, Slot, SPR } from '../state.js';
 import { readTimeBase } from '../timebase.js';
 import type { Value } from '../wasm/value.js';
@@ -107,10 +107,11 @@ function withinEngine(direction: 'read' | 'write', move: SprMove, more: Shortcut
   return { emit, cost: 'simple' };
 }
 
-const moveFromSpr: Perform = (cpu, word) => cpu.moveFromSpr(sprNumber(word), extract(word, RD));
+const readSpr: Perform = (cpu, word) => moveFromSpr(cpu, sprNumber(word), extract(word, RD));
+const writeSpr: Perform = (cpu, word) => moveToSpr(cpu, sprNumber(word), extract(word, RS));
 
 const moveFromTimeBase: Perform = (cpu, word) => {
-  if (sprNumber(word) === SPR.TBL || sprNumber(word) === SPR.TBU) moveFromSpr(cpu, word);
+  if (sprNumber(word) === SPR.TBL || sprNumber(word) === SPR.TBU) readSpr(cpu, word);
   else cpu.raise('illegal instruction');
 };
 
@@ -135,27 +136,27 @@ const invalidateTranslation: Perform = (cpu, word) => {
 
 const synchronizeTlbs: Perform = (cpu) => {
   cpu.memory.cached?.announce('tlbsync');
-  cpu.synchronizeTlbs();
+  cpu.pins.awaitTlbiSync();
 };
 
 export const nothing: Perform = () => {};
 
 export const SYSTEM: Instruction[] = [
-  system('sc', { opcode: primary(17).opcode | 2, mask: primary(17).mask | 2 }, [], (cpu) => cpu.systemCall()),
-  privileged('rfi', extended(50, 19), [], (cpu) => cpu.returnFromInterrupt()),
+  system('sc', { opcode: primary(17).opcode | 2, mask: primary(17).mask | 2 }, [], (cpu) =>
+    cpu.exceptions.systemCall(),
+  ),
+  privileged('rfi', extended(50, 19), [], (cpu) => cpu.exceptions.leave()),
   { ...privileged('mfmsr', extended(83), [RD], nothing), emit: moveFromMsr },
   {
     ...privileged('mtmsr', extended(146), [RS], (cpu, word) => cpu.exceptions.moveToMsr(gprOf(cpu, word, RS))),
     emit: (e) => maskInterrupts(e, read(e, RS)),
   },
   {
-    ...system('mfspr', extended(339), [RD, SPR_FIELD], moveFromSpr),
+    ...system('mfspr', extended(339), [RD, SPR_FIELD], readSpr),
     ...withinEngine('read', (e, spr) => write(e, RD, spr.get(e)), TIME_BASE_READS),
   },
   {
-    ...system('mtspr', extended(467), [SPR_FIELD, RS], (cpu, word) =>
-      cpu.moveToSpr(sprNumber(word), extract(word, RS)),
-    ),
+    ...system('mtspr', extended(467), [SPR_FIELD, RS], writeSpr),
     ...withinEngine('write', (e, spr) => spr.set(e, read(e, RS)), MSR_COMMANDS),
   },
   {

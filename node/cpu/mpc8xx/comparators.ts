@@ -2,7 +2,8 @@
 // Sections 44.2.3 and 44.5.1 of the MPC850 manual.
 import { field } from '../../../sim/registers.js';
 import type { Cpu } from '../cpu.js';
-import { alignDown, type Transferred } from '../mmu.js';
+import { alignDown } from '../mmu.js';
+import type { Transferred } from '../watches.js';
 
 export const DEBUG_SPR = {
   CMPA: 144,

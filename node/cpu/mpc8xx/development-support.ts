@@ -3,8 +3,9 @@ import { bit } from '../../../sim/registers.js';
 import type { Cpu } from '../cpu.js';
 import { series, type SprTable } from '../cores/spr-tables.js';
 import type { Exception, Monitor } from '../description.js';
-import { Access, alignDown, type Fault, type Transferred, type Watch } from '../mmu.js';
+import { Access, alignDown, type Fault } from '../mmu.js';
 import { MSR } from '../state.js';
+import type { Transferred, Watch } from '../watches.js';
 import { addressEvent, DEBUG_SPR, instructionWatchpoint, loadStoreWatchpoint } from './comparators.js';
 
 const { CMPA, ICR, DER, COUNTA, CMPE, LCTRL1, LCTRL2, ICTRL, BAR } = DEBUG_SPR;

@@ -101,6 +101,6 @@ export class Mmu8xx implements Mmu {
 
   /** `dcbz` needs a line in a copy-back cache (7.4.3). */
   private cannotZero(address: number): Fault {
-    return () => this.cpu.raiseForAccess('misaligned access', address);
+    return () => this.cpu.exceptions.forAccess('misaligned access', address);
   }
 }

@@ -14,7 +14,7 @@ import { type Operand, type Value, valueOf } from './value.js';
 
 /** What the interpreter needs of its host. Addresses arrive signed. */
 export interface InterpreterHost {
-  /** These four are `CoreMemory`'s. */
+  /** See `Fetches`, `Transfers` and `CoreMemory` for these four. */
   fetch(pc: number): number;
   transfer(address: number, bytes: number, access: Access.load | Access.store): void;
   check(address: number, access: Access): void;

@@ -54,7 +54,7 @@ test.each([
 ])('10: a pin that stays asserted interrupts once (vector %i)', (vector, pin) => {
   const taken = (on, levels) => {
     const code = { [vector]: 'addi r9, r9, 1; cmpwi r9, 3; beq .; rfi' };
-    const then = ({ cpu, run }) => levels.forEach((level) => (cpu[pin](level), run()));
+    const then = ({ cpu, run }) => levels.forEach((level) => (cpu.pins[pin](level), run()));
     return observe(on, { source: setMsr(M.EE), code, then }, ({ r }) => r[9]);
   };
   expect([taken('1.1', [true, true]), taken('1.2', [true]), taken('1.1', [true, false, true])]).toEqual([1, 3, 2]);
@@ -62,7 +62,7 @@ test.each([
 
 test('11: instructions after mtmsr complete before the interrupt', () => {
   const done = (on, after) => {
-    const program = { source: `${setMsr(M.EE)}; ${after}`, prepare: ({ cpu }) => cpu.setExternalInterrupt(true) };
+    const program = { source: `${setMsr(M.EE)}; ${after}`, prepare: ({ cpu }) => cpu.pins.setExternalInterrupt(true) };
     return observe(on, program, ({ cpu, r }) => [cpu.pc, r[9]]);
   };
   const work = 'addi r9, r9, 1; '.repeat(8);
@@ -99,8 +99,11 @@ test('18: after an interrupt the core naps no more', () => {
       code: {
         0x500: `b 1f; 1: ${hid0On(NAP)}; lwz r3, 0x3004(0); cmpwi r3, 0; beq 1b; ${setMsr(M.POW | bits)}; isync`,
       },
-      prepare: ({ cpu }) => cpu.setExternalInterrupt(interrupts),
-      then: ({ cpu }) => (cpu.setExternalInterrupt(false), cpu.memory.checked.writeBytes(0x3004, Uint8Array.of(1))),
+      prepare: ({ cpu }) => cpu.pins.setExternalInterrupt(interrupts),
+      then: ({ cpu }) => (
+        cpu.pins.setExternalInterrupt(false),
+        cpu.memory.checked.writeBytes(0x3004, Uint8Array.of(1))
+      ),
     };
     return observe(on, program, ({ cpu }) => cpu.activity);
   };
@@ -190,7 +193,7 @@ test('54: one in the L1 is still a machine check', () => {
 
 test('58: MCP leaves no mark in SRR1, so the workaround can tell it from a bus error', () => {
   const causeOf = (program) => observe('2.3', program, ({ cpu }) => [cpu.pc, cpu.spr(27) & 0xfdff0000]);
-  expect(causeOf({ source: spr('HID1', EMCP), then: ({ cpu }) => cpu.signalMachineCheck() })).toEqual([0x200, 0]);
+  expect(causeOf({ source: spr('HID1', EMCP), then: ({ cpu }) => cpu.pins.signalMachineCheck() })).toEqual([0x200, 0]);
   expect(causeOf({ source: 'lis r4, 0x4000; lwz r3, 0(r4)' })).toEqual([0x200, 0x40000]);
 });
 
@@ -249,7 +252,7 @@ test('74: a snooped tlbie of the napping page leaves the core deaf', () => {
       source: `${spr('HID1', ABE)}; ${set('r4', pte)}; li r3, 0; ${removes ? 'stw r3, 0(r4)' : 'nop'}; sync; ${set('r4', page)}; tlbie r4`,
       code: { 0x20000: `${setMsr(M.IR | M.EE | M.POW)}; isync` },
       prepare: ({ ram }) => mapPage(ram, FAR, 0x20000 | RW),
-      then: ({ cpus }) => cpus[1].setExternalInterrupt(true),
+      then: ({ cpus }) => cpus[1].pins.setExternalInterrupt(true),
     };
     return observe('2.3', program, (machine) => [machine.cpus[1].pc === 0x500, warningsOf(machine, 74).length]);
   };

@@ -9,14 +9,22 @@ const STEPS = 300;
 const BUFFERS = 0x10000;
 const [IMMR, DUAL_PORT_RAM, CPCR] = [0xfa200000, 0xfa202000, 0xfa2009c0];
 const [CONFIG_ADDR, CONFIG_DATA] = [0x80000cf8, 0x80000cfc];
-const SPRS = [22, 25, 26, 27, 80, 81, 82, 284, 285, 638].concat(
-  ...[
-    [144, 160],
-    [528, 571],
-    [784, 827],
-    [928, 1024],
-  ].map(([from, to]) => range(from, to, 1)),
-);
+const SPRS = [
+  ...[22, 25, 26, 27, 80, 81, 82, 284, 285, 638],
+  ...range(144, 160, 1),
+  ...range(528, 571, 1),
+  ...range(784, 827, 1),
+  ...range(928, 1024, 1),
+];
+/** Each goes to the address in r4. */
+const UNUSUAL_ACCESSES = [
+  'stmw 24, 0(4)',
+  'lmw 24, 0(4)',
+  'dcbz 0, 4',
+  'lwarx 3, 0, 4; stwcx. 3, 0, 4',
+  'stfd 1, 0(4)',
+  'stswi 20, 4, 7',
+];
 const CLASSIC_CPUS = ['603', '603e', '604e', 'mpc7450'];
 
 function range(from, to, step = 4) {
@@ -35,7 +43,8 @@ function registersOf(board) {
   if (known.has(board)) return known.get(board);
   const config = { name: 'a', board, seed: 1, idBits: 8, id: 1, mhz: 50, memoryBytes: 2 ** 20, args: '' };
   let built;
-  new NodeHost({ ...config, firmware: programOf('b .', 0), ports: [], flows: [] }, (on) => (built = buildBoard(on)));
+  const firmware = programOf('b .', 0);
+  new NodeHost({ ...config, firmware, ports: [], flows: [] }, (context) => (built = buildBoard(context)));
   const groups = new Map();
   for (const { start, end, mapping } of built.processor.cpu.options.bus.places) {
     for (let address = start; address < end && end - start <= 0x40000; address += 4) {
@@ -53,7 +62,8 @@ function registersOf(board) {
     devices.set('bridge', [[CONFIG_DATA]]);
     devices.set('MPIC', registersOf('mpc8641').get('MPIC'));
   }
-  return known.set(board, devices).get(board);
+  known.set(board, devices);
+  return devices;
 }
 
 function valueFor(random, addresses) {
@@ -74,9 +84,12 @@ const store = (address, value, mnemonic = 'stw') => `${set(4, address)}; ${set(3
 function cpmStep(random) {
   if (random.chance(0.2)) return store(CPCR, (random.below(16) << 8) | (random.below(16) << 4) | 1, 'sth');
   const descriptor = () => 0x2000 + 8 * random.below(8);
-  const [at, length] = [DUAL_PORT_RAM + 8 * random.below(8), edgyWord(random) & 0xffff];
-  if (random.chance(0.5))
-    return `${store(at + 4, BUFFERS)}; ${store(at, (2 ** 31) | (random.uint32() << 16) | length)}`;
+  const at = DUAL_PORT_RAM + 8 * random.below(8);
+  const length = edgyWord(random) & 0xffff;
+  if (random.chance(0.5)) {
+    const status = (2 ** 31) | (random.uint32() << 16);
+    return `${store(at + 4, BUFFERS)}; ${store(at, status | length)}`;
+  }
   const page = IMMR + 0x3c00 + 0x40 * random.below(16);
   return random.chance(0.5)
     ? store(page, (descriptor() << 16) | descriptor())
@@ -96,12 +109,12 @@ function accessStep(random, addresses) {
   const register = 0x80000000 | (pick(random, [0, 0, 0, 11]) << 11) | (4 * random.below(64));
   const select = address === CONFIG_DATA ? `${set(4, CONFIG_ADDR)}; ${set(3, register)}; stwbrx 3, 0, 4; ` : '';
   if (random.chance(0.2)) return `${select}${set(4, at)}; l${suffix}z 3, 0(4)`;
-  if (random.chance(0.03)) {
-    return `${set(4, at)}; ${pick(random, ['stmw 24, 0(4)', 'lmw 24, 0(4)', 'dcbz 0, 4', 'lwarx 3, 0, 4; stwcx. 3, 0, 4', 'stfd 1, 0(4)', 'stswi 20, 4, 7'])}`;
-  }
+  if (random.chance(0.03)) return `${set(4, at)}; ${pick(random, UNUSUAL_ACCESSES)}`;
   if (random.chance(0.5)) return select + store(at, valueFor(random, addresses), `st${suffix}`);
   // Another value in each pass, from a generator in r30.
-  return `${select}${set(4, at)}; mullw 3, 30, 29; addi 3, 3, 1; rotlwi 28, 3, 13; ${pick(random, ['and 3, 28, 30', 'mr 3, 28'])}; mr 30, 28; st${suffix} 3, 0(4)`;
+  const value = pick(random, ['and 3, 28, 30', 'mr 3, 28']);
+  const generate = `mullw 3, 30, 29; addi 3, 3, 1; rotlwi 28, 3, 13; ${value}; mr 30, 28`;
+  return `${select}${set(4, at)}; ${generate}; st${suffix} 3, 0(4)`;
 }
 
 function instructionStep(random, addresses) {

@@ -21,7 +21,7 @@ describe('time base and decrementer', () => {
       powerOn: 12345,
       handlers: { 0x500: 'mftb r4, tbl; mfspr r5, dec' },
     });
-    board.run(SECOND).cpu.setExternalInterrupt(true);
+    board.run(SECOND).cpu.pins.setExternalInterrupt(true);
     const { r } = board.run();
     expect([r[4], r[5]]).toEqual([hertz / 16, 0x7fffffff - hertz / 16]);
   });
@@ -47,7 +47,7 @@ describe('time base and decrementer', () => {
 
   test('an external interrupt comes before the decrementer', () => {
     const board = rig(`${setDec(0x80000000)}; ${ENABLE}`);
-    board.cpu.setExternalInterrupt(true);
+    board.cpu.pins.setExternalInterrupt(true);
     expect(board.run().cpu.pc).toBe(0x500);
   });
 

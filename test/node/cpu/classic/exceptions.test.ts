@@ -98,11 +98,11 @@ describe.each(MAIN)('the %s', (core) => {
       drive(cpu);
       wait(100);
     };
-  const INT = (cpu) => cpu.setExternalInterrupt(true);
-  const SMI = (cpu) => cpu.setSystemManagementInterrupt(true);
+  const INT = (cpu) => cpu.pins.setExternalInterrupt(true);
+  const SMI = (cpu) => cpu.pins.setSystemManagementInterrupt(true);
 
   test.each([
-    { pin: 'SRESET', drive: (cpu) => cpu.signalSoftReset(), msr: 0, vector: 0x100 },
+    { pin: 'SRESET', drive: (cpu) => cpu.pins.signalSoftReset(), msr: 0, vector: 0x100 },
     { pin: 'INT', drive: INT, msr: M.EE, vector: 0x500 },
     { pin: 'SMI', drive: SMI, msr: M.EE, vector: 0x1400 },
     { pin: 'INT with SMI', drive: (cpu) => [INT(cpu), SMI(cpu)], msr: M.EE, vector: 0x1400 },
@@ -120,7 +120,7 @@ describe.each(MAIN)('the %s', (core) => {
   });
 
   test('heeds MCP only with EMCP', () => {
-    const then = pulse((cpu) => cpu.signalMachineCheck());
+    const then = pulse((cpu) => cpu.pins.signalMachineCheck());
     const enable = core === 'e600' ? setSpr(1009, EMCP) : hid0On(EMCP);
     expect(outcome(core, attempt('b .', 0), { then }).vector).toBeUndefined();
     expect(outcome(core, attempt('b .', 0, enable), { then })).toMatchObject({ vector: 0x200, srr1: 0x80000 | M.ME });

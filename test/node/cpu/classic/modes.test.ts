@@ -95,9 +95,9 @@ describe('power saving', () => {
     onCores(
       ['603', 'e600'],
       [
-        { wake: (cpu) => cpu.setExternalInterrupt(true), msr: M.EE, vector: 0x500 },
-        { wake: (cpu) => cpu.setSystemManagementInterrupt(true), msr: M.EE, vector: 0x1400 },
-        { wake: (cpu) => cpu.signalSoftReset(), msr: 0, vector: 0x100 },
+        { wake: (cpu) => cpu.pins.setExternalInterrupt(true), msr: M.EE, vector: 0x500 },
+        { wake: (cpu) => cpu.pins.setSystemManagementInterrupt(true), msr: M.EE, vector: 0x1400 },
+        { wake: (cpu) => cpu.pins.signalSoftReset(), msr: 0, vector: 0x100 },
       ],
     ),
   )('$core sleeps with its time base stopped until it goes to $vector', ({ core, wake, msr, vector }) => {

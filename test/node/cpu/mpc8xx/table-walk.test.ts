@@ -19,10 +19,8 @@ const reload = (rpn, { first = '', attributes = '' } = {}) => `
 describe.each(ENGINES)('$engine', ({ translateAfter }) => {
   function withHandlers(core = undefined) {
     const m = machine(translateAfter, core);
-    m.put(
-      0x1100,
-      reload(MI_RPN, { first: `mfspr r1, ${SRR0}; mtspr ${MD_EPN}, r1`, attributes: `mtspr ${MI_TWC}, r1` }),
-    );
+    const first = `mfspr r1, ${SRR0}; mtspr ${MD_EPN}, r1`;
+    m.put(0x1100, reload(MI_RPN, { first, attributes: `mtspr ${MI_TWC}, r1` }));
     m.put(0x1200, reload(MD_RPN));
     m.go(`${PLAIN_GROUPS}; ${setSpr(M_TWB, LEVEL_ONE)}; li r1, 77`);
     const tables = new Map();
@@ -64,18 +62,16 @@ describe.each(ENGINES)('$engine', ({ translateAfter }) => {
         m.map(DATA + 0x1000 * page, 0x200000 - 0x3000 * page + 0x9f1);
         m.ram.write(0x200000 - 0x3000 * page, 4, page + 1);
       }
-      const sum = `${set('r4', DATA)}; li r6, 20; mtctr r6; 1: lwz r5, 0(r4); add r3, r3, r5; addi r4, r4, 0x1000; bdnz 1b`;
+      const sum = `${set('r4', DATA)}; li r6, 20; mtctr r6
+        1: lwz r5, 0(r4); add r3, r3, r5; addi r4, r4, 0x1000; bdnz 1b`;
       for (let page = 0; page < 12; page++) {
         m.map(CODE + 0x1000 * page, 0x100000 + 0x2000 * page + 0x9f1);
         m.put(0x100000 + 0x2000 * page, page < 11 ? 'addi r7, r7, 1; b .+0xffc' : `${sum}; cmpwi r7, 33; bnelr; b .`);
       }
       expect(m.go(`${setSpr(8, CODE)}; ${jump(CODE, IR | DR | PR)}`)).toBe('done');
-      expect([m.r[3], m.r[1], m.count('data TLB miss'), m.count('instruction TLB miss')]).toEqual([
-        630,
-        77,
-        dataMisses,
-        fetchMisses,
-      ]);
+      expect([m.r[3], m.r[1]]).toEqual([630, 77]);
+      expect(m.count('data TLB miss')).toBe(dataMisses);
+      expect(m.count('instruction TLB miss')).toBe(fetchMisses);
     },
   );
 
@@ -87,11 +83,9 @@ describe.each(ENGINES)('$engine', ({ translateAfter }) => {
     const last = 0xd0000000 + bytes - 4;
     m.map(last, 0x8009f9, attributes);
     m.go(`${set('r4', last)}; ${set('r5', 0xd0000000)}; ${setMsr(DR)}; stw r4, 0(r4); stw r5, 0(r5)`);
-    expect([m.ram.read(0x800000 + bytes - 4, 4), m.ram.read(0x800000, 4), m.exceptions]).toEqual([
-      last,
-      0xd0000000,
-      ['data TLB miss'],
-    ]);
+    expect(m.ram.read(0x800000 + bytes - 4, 4)).toBe(last);
+    expect(m.ram.read(0x800000, 4)).toBe(0xd0000000);
+    expect(m.exceptions).toEqual(['data TLB miss']);
   });
 
   test('figure 8-5: a walk finds the descriptor of a 1 KiB page, for a fetch too', () => {
@@ -136,7 +130,8 @@ describe.each(ENGINES)('$engine', ({ translateAfter }) => {
       const m = machine(translateAfter, core);
       m.put(0x8000, 'li r9, 1; tlbia; isync; b .');
       const pin = `${setSpr(MI_CTR, 0x08001c00)}; ${codeEntry(KERNEL, 0, { twc: 0x2d, rpn: 0x1fd })}`;
-      expect([m.go(`${setSpr(MI_AP, 0xde000000)}; ${pin}; ${jump(KERNEL + 0x8000, IR)}`), m.r[9]]).toEqual([then, 1]);
+      expect(m.go(`${setSpr(MI_AP, 0xde000000)}; ${pin}; ${jump(KERNEL + 0x8000, IR)}`)).toBe(then);
+      expect(m.r[9]).toBe(1);
     });
 
     test.each([
@@ -151,7 +146,8 @@ describe.each(ENGINES)('$engine', ({ translateAfter }) => {
       m.go(`${setSpr(MI_AP, 0xde000000)}; ${setSpr(MD_AP, 0xdc000000)}; ${set('r4', DATA)}
         ${dataEntry(DATA, 0x9000, { twc, rpn: 0x1f1 })}; ${codeEntry(CODE, 0x8000, { twc, rpn: 0x6f1 })}`);
       const stores = [0, PR].map((mode) => m.go(`${setMsr(DR | mode)}; stw r4, 0(r4)`));
-      expect([...stores, ...[0, PR].map((mode) => m.go(jump(CODE, IR | mode)))]).toEqual(results);
+      const fetches = [0, PR].map((mode) => m.go(jump(CODE, IR | mode)));
+      expect([...stores, ...fetches]).toEqual(results);
     });
 
     test('a reload, a new address space and a change of one group leave the kernel’s pages in the engine', () => {
@@ -160,7 +156,8 @@ describe.each(ENGINES)('$engine', ({ translateAfter }) => {
       m.map(DATA, 0x2009f1, 0x61);
       m.put(
         0x8000,
-        `lwz r3, 0(r4); lwz r3, 0(r5); mtspr ${M_CASID}, r6; mtspr ${MD_AP}, r7; xori r6, r6, 1; xoris r7, r7, 0x300; tlbie r5; bdnz .-28; b .`,
+        `lwz r3, 0(r4); lwz r3, 0(r5); mtspr ${M_CASID}, r6; mtspr ${MD_AP}, r7
+        xori r6, r6, 1; xoris r7, r7, 0x300; tlbie r5; bdnz .-28; b .`,
       );
       m.go(`${codeEntry(KERNEL, 0, kernel)}; ${setSpr(MD_CTR, 0x0c000700)}; ${dataEntry(KERNEL, 0, kernel)}
         ${set('r4', KERNEL + 0x9000)}; ${set('r5', DATA)}; ${set('r7', 0x55555555)}`);
@@ -174,9 +171,9 @@ describe.each(ENGINES)('$engine', ({ translateAfter }) => {
     test('the registers that it sets up at the start give no warning', () => {
       const m = machine(translateAfter);
       const caches = [0x0c000000, 0x02000000].map((command) => `${setSpr(560, command)}; ${setSpr(568, command)}`);
-      const result = m.go(
-        `${caches.join('; ')}; mfspr r3, 638; mfspr r3, 287; ${setSpr(149, 0)}; ${setSpr(157, 0)}; ${setSpr(MD_CTR, 0x04000000)}; tlbia; tlbsync; ${setMsr(DR)}`,
-      );
+      const result = m.go(`${caches.join('; ')}; mfspr r3, 638; mfspr r3, 287
+        ${setSpr(149, 0)}; ${setSpr(157, 0)}; ${setSpr(MD_CTR, 0x04000000)}
+        tlbia; tlbsync; ${setMsr(DR)}`);
       expect([result, m.warnings]).toEqual(['done', []]);
     });
   });

@@ -59,7 +59,7 @@ function machine(description, seed, translateAfter, paging = standIn(description
     if (address !== undefined && /TLB|storage|trap/.test(exception)) return onFault(exception, address);
     exceptions.add(exception);
     afterEntry = () => {
-      cpu.setExternalInterrupt(false);
+      cpu.pins.setExternalInterrupt(false);
       cpu.setMsr(MSR.ME);
       if (exception === 'decrementer interrupt') cpu.timeBase.writeDecrementer(random.below(100));
       if (!exception.endsWith('interrupt') && random.chance(0.7)) cpu.setSpr(SPR.SRR0, cpu.spr(SPR.SRR0) + 4);
@@ -88,7 +88,7 @@ function machine(description, seed, translateAfter, paging = standIn(description
     const [index, page] = [random.below(CODE.words), 0x10 + random.below(0x18)];
     if (random.chance(0.05)) ram.write(CODE.start + 4 * index, 4, program[random.below(CODE.words)]);
     if (random.chance(0.3) && pages.has(page) && cpu.msr & MSR.EE) setPage(page, undefined);
-    if (random.chance(0.2) || !cpu.canRun) cpu.setExternalInterrupt(true);
+    if (random.chance(0.2) || !cpu.canRun) cpu.pins.setExternalInterrupt(true);
     const end = cpu.clock.cycles + 1 + random.below(random.chance(0.5) ? 60 : 1500);
     while (cpu.canRun && cpu.clock.cycles < end) {
       cpu.run(end);
