@@ -19,17 +19,27 @@ export const DMA_BASE = 0xf8021000;
 export const SRIO_REGISTERS = { base: 0xf80c0000, to: 0x20000 };
 export const SRIO_WINDOWS = { base: 0xc0000000, bytes: 0x10000000 };
 
+type SrioInterrupt = keyof SrioOptions['interrupts'];
+
+/** The inputs of the board's interrupt controller that the devices drive. */
+export interface IoPins {
+  readonly mpc180: number;
+  readonly srio: Record<SrioInterrupt, number>;
+  /** By channel. */
+  readonly dma: readonly number[];
+}
+
 export interface IoWiring {
   /** The clock of the CPM and the MPC180. */
   readonly hertz: number;
   /** What lies between the bus masters and the processor's RAM. By default nothing. */
   readonly beforeRam?: (ram: DmaBus) => DmaBus;
   readonly cpm: SiuRequest;
-  readonly mpc180: InterruptLine;
-  readonly srio: SrioOptions['interrupts'];
-  readonly dmaChannels: InterruptLine[];
-  /** The interrupts that a user's device may have. */
-  readonly spare: Expansion['interrupts'];
+  readonly pins: IoPins;
+  /** Connects one more source to an input. */
+  readonly line: (pin: number) => InterruptLine;
+  /** The inputs that a user's device may have. */
+  readonly sparePins: Expansion['interrupts']['numbers'];
   /** Where it may not go, besides all that is on the bus. */
   readonly reserved?: AddressRange[];
   /** Where the board's address decoding can be programmed: whether it sends an address to each of these now. */
@@ -38,6 +48,11 @@ export interface IoWiring {
 
 function isInFixedWindow(address: number): boolean {
   return address >= SRIO_WINDOWS.base && address < SRIO_WINDOWS.base + SRIO_WINDOWS.bytes;
+}
+
+function srioLinesOf({ pins, line }: IoWiring): SrioOptions['interrupts'] {
+  const lines = Object.entries(pins.srio).map(([name, pin]) => [name, line(pin)]);
+  return Object.fromEntries(lines) as SrioOptions['interrupts'];
 }
 
 /** What IDMA reaches. */
@@ -53,7 +68,7 @@ function withMpc180(memory: DmaBus, mpc180: DmaBus): DmaBus {
 export function addCommonIo(context: BoardContext, processor: Processor, wiring: IoWiring): Board & { cpm: Cpm } {
   const { config, clock } = context;
   const { cpu, slices } = processor;
-  const { hertz, beforeRam = (ram) => ram, decodes } = wiring;
+  const { hertz, beforeRam = (ram) => ram, pins, line, decodes } = wiring;
   const dma = (master: string): DmaBus => dmaBy(master, beforeRam(slices.dma), cpu);
   const counter = (name: string): Counter => context.counter(name);
   const warn = (message: string): void => slices.running.warn(message);
@@ -61,7 +76,7 @@ export function addCommonIo(context: BoardContext, processor: Processor, wiring:
 
   // The stream outlives a reset, after which a real generator does not repeat itself either.
   const random = context.retained('mpc180', () => new Random(config.seed, `mpc180:${config.name}`));
-  const mpc180 = new Mpc180({ clock: cpu.clock, hertz, interrupt: wiring.mpc180, warn, counter }, random);
+  const mpc180 = new Mpc180({ clock: cpu.clock, hertz, interrupt: line(pins.mpc180), warn, counter }, random);
   const cpm = new Cpm({
     clock,
     coreClock: cpu.clock,
@@ -89,14 +104,14 @@ export function addCommonIo(context: BoardContext, processor: Processor, wiring:
     dma: dma('the RapidIO controller'),
     warn,
     isWindow,
-    interrupts: wiring.srio,
+    interrupts: srioLinesOf(wiring),
   });
   const dmaEngine = new DmaEngine({
     clock,
     memory: dma('the DMA engine'),
     remote: srio.bursts,
     warn,
-    interrupts: wiring.dmaChannels,
+    interrupts: pins.dma.map(line),
   });
 
   cpu.options.bus.map(
@@ -116,7 +131,7 @@ export function addCommonIo(context: BoardContext, processor: Processor, wiring:
     processor,
     expansion: {
       taken: () => [...cpu.options.bus.ranges, windows, ...(wiring.reserved ?? [])],
-      interrupts: wiring.spare,
+      interrupts: { numbers: wiring.sparePins, line },
       dmaBy: (master) => dmaBy(master, beforeRam(cpu.memory.checked), cpu),
     },
     endpoint: srio.endpoint,

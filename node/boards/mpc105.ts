@@ -14,8 +14,8 @@ import { romFor } from '../mpc105/rom-image.js';
 import { strapsOf } from '../mpc105/straps.js';
 import { Mpic, MPIC_BYTES } from '../peripherals/mpic.js';
 import { Uart } from '../peripherals/uart.js';
-import { addCommonIo, type IoWiring } from './common-io.js';
-import { companionRegisters } from './companion.js';
+import { addCommonIo } from './common-io.js';
+import { companionInterrupt, companionRegisters } from './companion.js';
 import { IRQ, SPARE_PINS } from './mpc8641-layout.js';
 import { buildProcessor } from './processor.js';
 
@@ -77,16 +77,13 @@ export function buildMpc105(context: BoardContext): Board {
   const bridge: Mpc105 = new Mpc105({ cpus, straps, agents, rom });
 
   bus.map(companionRegisters());
-  const cpmLine = line(IRQ.cpm);
-  const srioLines = Object.entries(IRQ.srio).map(([name, source]) => [name, line(source)]);
   const board = addCommonIo(context, processor, {
     hertz: hertz / DIVIDER.ioCard,
     beforeRam: (ram) => card.dmaOn(new PciTarget(bridge, ram), bridge.systemMemoryOnPci),
-    cpm: (_level, asserted) => cpmLine(asserted),
-    mpc180: line(IRQ.mpc180),
-    srio: Object.fromEntries(srioLines) as IoWiring['srio'],
-    dmaChannels: IRQ.dma.map(line),
-    spare: { numbers: SPARE_PINS, line },
+    cpm: companionInterrupt(line(IRQ.cpm)),
+    pins: IRQ,
+    line,
+    sparePins: SPARE_PINS,
     reserved: [...places.ranges, ...rangesApartFromPciMemory(straps.isMapB)],
   });
   return {

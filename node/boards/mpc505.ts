@@ -2,17 +2,18 @@
 import type { Board, BoardContext } from '../board.js';
 import { MPC505, MPC505_AT_25_MHZ } from '../cpu/cores/mpc505.js';
 import type { Cpu } from '../cpu/cpu.js';
-import { DMA_CHANNELS } from '../dma/engine.js';
 import { REGISTERS } from '../mpc505/address-map.js';
 import { Mpc505 } from '../mpc505/chip.js';
 import { IRQ_PINS } from '../mpc505/port-q.js';
-import { addCommonIo } from './common-io.js';
-import { companionRegisters } from './companion.js';
+import { addCommonIo, type IoPins } from './common-io.js';
+import { companionInterrupt, companionRegisters } from './companion.js';
 import { atCoreTime } from './core-time.js';
+import { MPC850_PINS } from './mpc850.js';
 import { buildProcessor } from './processor.js';
 
 /** As on the mpc850 board, as far as seven pins allow. */
-const IRQ = { cpm: 0, mpc180: 1, messageOut: 2, messageIn: 3, doorbellIn: 4, rapidIoError: 5, doorbellOut: 6, dma: 6 };
+const PINS: IoPins = { ...MPC850_PINS, dma: [6, 6, 6, 6] };
+const CPM_PIN = 0;
 
 function buildChip(context: BoardContext, cpu: Cpu): Mpc505 {
   const kept = context.retained<{ chip?: Mpc505 }>('MPC505', () => ({}));
@@ -29,19 +30,11 @@ export function buildMpc505(context: BoardContext): Board {
   const chip = buildChip(context, processor.cpu);
   const { portQ } = chip;
   processor.cpu.options.bus.map({ name: 'MPC505', ...REGISTERS, device: chip }, companionRegisters());
-  const cpmPin = portQ.pin(IRQ.cpm);
   return addCommonIo(context, processor, {
     hertz: config.mhz * 1e6,
-    cpm: (_level, asserted) => cpmPin(asserted),
-    mpc180: portQ.pin(IRQ.mpc180),
-    srio: {
-      messageOut: portQ.pin(IRQ.messageOut),
-      messageIn: portQ.pin(IRQ.messageIn),
-      doorbellOut: portQ.pin(IRQ.doorbellOut),
-      doorbellIn: portQ.pin(IRQ.doorbellIn),
-      error: portQ.pin(IRQ.rapidIoError),
-    },
-    dmaChannels: Array.from({ length: DMA_CHANNELS }, () => portQ.pin(IRQ.dma)),
-    spare: { numbers: IRQ_PINS, line: (pin) => portQ.pin(pin) },
+    cpm: companionInterrupt(portQ.pin(CPM_PIN)),
+    pins: PINS,
+    line: (pin) => portQ.pin(pin),
+    sparePins: IRQ_PINS,
   });
 }

@@ -4,15 +4,20 @@ import type { Board, BoardContext } from '../board.js';
 import type { Cpm } from '../cpm/cpm.js';
 import { IMMR_BASE, MPC850, MPC850_WITH_32_TLB_ENTRIES } from '../cpu/cores/mpc850.js';
 import type { Cpu } from '../cpu/cpu.js';
-import { DMA_CHANNELS } from '../dma/engine.js';
 import { planBoot } from '../kernel/loader.js';
 import { Siu, SIU_BYTES } from '../siu/siu.js';
-import { addCommonIo } from './common-io.js';
+import { addCommonIo, type IoPins } from './common-io.js';
 import { atCoreTime } from './core-time.js';
 import { MPC850_PLATFORM } from './mpc850-tree.js';
 import { buildProcessor } from './processor.js';
 
-const IRQ = { mpc180: 1, messageOut: 2, messageIn: 3, doorbellIn: 4, rapidIoError: 5, doorbellOut: 6, dma: 7 };
+export const MPC850_PINS: IoPins = {
+  mpc180: 1,
+  srio: { messageOut: 2, messageIn: 3, doorbellIn: 4, error: 5, doorbellOut: 6 },
+  dma: [7, 7, 7, 7],
+};
+/** All but IRQ0, which cannot be masked. */
+const SPARE_PINS = [1, 2, 3, 4, 5, 6, 7];
 
 function buildSiu(context: BoardContext, cpu: Cpu): Siu {
   const keptAlive = context.retained<{ siu?: Siu }>('SIU', () => ({}));
@@ -57,16 +62,9 @@ export function buildMpc850(context: BoardContext): Board {
     beforeRam: (ram) => siu.addresses.forDma(ram),
     hertz: config.mhz * 1e6,
     cpm: interrupts.internalSource(),
-    mpc180: interrupts.pin(IRQ.mpc180),
-    srio: {
-      messageOut: interrupts.pin(IRQ.messageOut),
-      messageIn: interrupts.pin(IRQ.messageIn),
-      doorbellOut: interrupts.pin(IRQ.doorbellOut),
-      doorbellIn: interrupts.pin(IRQ.doorbellIn),
-      error: interrupts.pin(IRQ.rapidIoError),
-    },
-    dmaChannels: Array.from({ length: DMA_CHANNELS }, () => interrupts.pin(IRQ.dma)),
-    spare: { numbers: Object.values(IRQ), line: (pin) => interrupts.pin(pin) },
+    pins: MPC850_PINS,
+    line: (pin) => interrupts.pin(pin),
+    sparePins: SPARE_PINS,
   });
   letCpmFollowSiu(context, processor.cpu, siu, board.cpm);
   keepCpmOverReset(context, board.cpm);

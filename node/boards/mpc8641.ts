@@ -11,8 +11,8 @@ import { GLOBAL_UTILITIES_BYTES, globalUtilities } from '../mpc8641/global-utili
 import { CCSR_BASE, CCSR_BYTES, LOCAL_ACCESS_BYTES, LocalAccess, Target } from '../mpc8641/local-access.js';
 import { Mpic, MPIC_BYTES } from '../peripherals/mpic.js';
 import { Uart, UART_BYTES } from '../peripherals/uart.js';
-import { addCommonIo, INTERNAL_BYTES, type IoWiring, MPC180_BASE, SRIO_WINDOWS } from './common-io.js';
-import { companionRegisters } from './companion.js';
+import { addCommonIo, INTERNAL_BYTES, MPC180_BASE, SRIO_WINDOWS } from './common-io.js';
+import { companionInterrupt, companionRegisters } from './companion.js';
 import { DIVIDER, IRQ, OFFSET, SPARE_PINS } from './mpc8641-layout.js';
 import { MPC8641_PLATFORM, rapidIoRangesOf } from './mpc8641-tree.js';
 import { buildProcessor } from './processor.js';
@@ -73,15 +73,12 @@ export function buildMpc8641(context: BoardContext): Board {
 
   const localBus = (address: number): boolean => windows.targetOf(address) === Target.localBus;
   bus.map(companionRegisters(localBus));
-  const cpmLine = line(IRQ.cpm);
-  const srioLines = Object.entries(IRQ.srio).map(([name, source]) => [name, line(source)]);
   const board = addCommonIo(context, processor, {
     hertz: hertz / DIVIDER.companions,
-    cpm: (_level, asserted) => cpmLine(asserted),
-    mpc180: line(IRQ.mpc180),
-    srio: Object.fromEntries(srioLines) as IoWiring['srio'],
-    dmaChannels: IRQ.dma.map(line),
-    spare: { numbers: SPARE_PINS, line },
+    cpm: companionInterrupt(line(IRQ.cpm)),
+    pins: IRQ,
+    line,
+    sparePins: SPARE_PINS,
     reserved: rapidIoRanges.map(({ base, bytes }) => ({ name: 'a RapidIO window', start: base, end: base + bytes })),
     decodes: {
       rapidIo: (address) => windows.targetOf(address) === Target.rapidIo,

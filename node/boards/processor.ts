@@ -5,6 +5,7 @@ import type { BoardContext, Processor } from '../board.js';
 import { bootFirmware } from '../cpu/boot.js';
 import { addCaches, withModelledCaches } from '../cpu/caches/index.js';
 import { ClassicMmu } from '../cpu/classic/mmu.js';
+import { CLASSIC_SPR } from '../cpu/classic/registers.js';
 import { CoreClock } from '../cpu/clock.js';
 import { Cpu } from '../cpu/cpu.js';
 import type { CoreDescription } from '../cpu/description.js';
@@ -22,7 +23,7 @@ import { Ram } from '../memory/ram.js';
 
 /** Much of a kernel is warm only while it boots, and would not repay its translation. */
 const KERNEL_TRANSLATE_AFTER = 10_000;
-const PIR = 1023;
+const { PIR } = CLASSIC_SPR;
 /** For semihosted writes. */
 const CONSOLE = { longestWrite: 4 * 2 ** 20, freeBytes: 2 ** 20, byteTime: 100 * NANOSECOND };
 

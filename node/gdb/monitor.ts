@@ -16,7 +16,8 @@ export function showTime(time: Ticks): string {
 
 function describeCore({ cpu, isPowered }: Target): string {
   const state = !isPowered ? 'powered off' : cpu.isInMidInstruction ? 'waiting for a device' : cpu.activity;
-  return `${cpu.core.name}, ${state}, ${cpu.clock.cycles} cycles since power-on, ${cpu.options.instructions.value} instructions`;
+  const { core, clock, options } = cpu;
+  return `${core.name}, ${state}, ${clock.cycles} cycles since power-on, ${options.instructions.value} instructions`;
 }
 
 function translate({ cpu }: Target, _now: Ticks, operand: string): string {

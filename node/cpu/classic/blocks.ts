@@ -17,6 +17,11 @@ export interface Block {
   readonly offsetMask: number;
 }
 
+/** The bit that makes a pair valid in the present mode. */
+export function validBitOf(cpu: Cpu): number {
+  return cpu.inUserMode ? BAT_VALID.user : BAT_VALID.supervisor;
+}
+
 /** The first pair that covers an address and has one of the bits in `valid`. */
 export function findBlock(cpu: Cpu, hid0: number, isFetch: boolean, address: number, valid: number): Block | undefined {
   const lengthBits = hid0 & HID0.XBSEN ? BATU.XBL | BATU.BL : BATU.BL;

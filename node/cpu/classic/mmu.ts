@@ -3,14 +3,14 @@ import { field } from '../../../sim/registers.js';
 import type { Cpu } from '../cpu.js';
 import { decode } from '../instructions/decode.js';
 import { Access, type Fault, type Mmu, PAGE_BYTES, type Translation, WIM } from '../mmu.js';
-import type { Change } from '../stale-translations.js';
 import { MSR, Slot } from '../state.js';
-import { BAT_VALID, findBlock } from './blocks.js';
+import { BAT_VALID, findBlock, validBitOf } from './blocks.js';
+import { changeOf, noteOrigin } from './entry-origins.js';
 import { CAUSE, isStore, storageFault } from './faults.js';
 import { findPte, PTE_UPPER, type Search, searchFor } from './page-table.js';
 import { CLASSIC_SPR, HID0, MSSCR0, PTE, SR } from './registers.js';
 import type { Reload, Side } from './reload.js';
-import { Segments } from './segments.js';
+import { keyOf, segmentOf, Segments } from './segments.js';
 import { NO_VSID, Tlb, type TlbEntry } from './tlb.js';
 
 export interface MmuSpec {
@@ -43,8 +43,6 @@ const RIGHTS = {
 };
 const API_SHIFT = 22;
 const WIM_BITS = WIM.writeThrough | WIM.inhibited | WIM.coherent;
-/** Of a PTE's lower word. */
-const PHYSICAL_PAGE = 0xfffffe04;
 
 export class ClassicMmu implements Mmu {
   /** Each hears of another core's `tlbie`, before this one obeys it. */
@@ -72,8 +70,7 @@ export class ClassicMmu implements Mmu {
     const { cpu } = this;
     if (!this.isOnFor(access))
       return this.refusal(address, access, 0, Rights.write) ?? { physical: address, bytes: PAGE_BYTES };
-    const valid = cpu.inUserMode ? BAT_VALID.user : BAT_VALID.supervisor;
-    const block = findBlock(cpu, this.hid0, access === Access.fetch, address, valid);
+    const block = findBlock(cpu, this.hid0, access === Access.fetch, address, validBitOf(cpu));
     if (block) {
       const { lower, offsetMask } = block;
       return (
@@ -90,7 +87,7 @@ export class ClassicMmu implements Mmu {
     const { cpu, hid0 } = this;
     if (!this.isOnFor(access)) return address;
     const isFetch = access === Access.fetch;
-    const block = findBlock(cpu, hid0, isFetch, address, cpu.inUserMode ? BAT_VALID.user : BAT_VALID.supervisor);
+    const block = findBlock(cpu, hid0, isFetch, address, validBitOf(cpu));
     if (block) return this.physicalOf(address, block.lower, block.offsetMask);
     const lower = this.peekPte(address, access);
     if (lower !== undefined) return this.physicalOf(address, lower, PAGE_BYTES - 1);
@@ -113,7 +110,7 @@ export class ClassicMmu implements Mmu {
     const { address, way, upper, lower } = this.spec.reload!.loading(this.cpu, side, rb);
     const page = (address & ~(PTE_UPPER.API << API_SHIFT)) | ((upper & PTE_UPPER.API) << API_SHIFT);
     const vsid = upper & PTE_UPPER.V ? (upper >>> PTE_UPPER.vsidShift) & SR.VSID : NO_VSID;
-    this.noteOrigin(this.tlbs[side].load(page, way, vsid, lower));
+    noteOrigin(this.cpu, this.tlbs[side].load(page, way, vsid, lower), this.isExtended);
     // The other way may have the same page.
     this.cpu.memory.forgetPage(page >>> 0);
   }
@@ -135,36 +132,14 @@ export class ClassicMmu implements Mmu {
     this.cpu.stale?.noteInvalidation((other) => this.tlbs.data.sharesSet(address, other));
   }
 
-  /** Software that reloads the TLBs need not keep a page table, nor load what that says. */
-  private noteOrigin(entry: TlbEntry): void {
-    const { stale } = this.cpu;
-    if (!stale) return;
-    const place = entry.vsid === NO_VSID ? undefined : this.newestPteOf(entry);
-    const isFaithful = place !== undefined && differenceOf(stale.wordAt(place), entry) === 0;
-    entry.origin = isFaithful ? { ...stale.originAt(place), upper: stale.wordAt(place - 4) } : undefined;
+  private noteUse(entry: TlbEntry, address: number, access: Access): void {
+    const change = changeOf(this.cpu, entry, this.isExtended, (lower) => !this.pageRefusal(address, access, lower));
+    if (change) this.cpu.stale!.noteUse(address, access, entry.origin!, change);
   }
 
-  /** Where its lower word is now. */
-  private newestPteOf({ vsid, pageIndex }: TlbEntry): number | undefined {
-    const { cpu } = this;
-    const search = searchFor(cpu, vsid, pageIndex * PAGE_BYTES, (this.hid0 & HID0.XAEN) !== 0);
-    const place = findPte(cpu, search, (pte) => cpu.stale!.wordAt(pte));
-    return typeof place === 'number' ? place : undefined;
-  }
-
-  /** What has happened to an entry's PTE, if it makes a difference to this access. */
-  private changeOf(entry: TlbEntry, address: number, access: Access): Change | undefined {
-    const [stale, origin] = [this.cpu.stale!, entry.origin!];
-    const place = stale.wordAt(origin.place - 4) === origin.upper ? origin.place : this.newestPteOf(entry);
-    if (place === undefined) return 'has been removed';
-    const lower = stale.wordAt(place);
-    const difference = differenceOf(lower, entry);
-    if (difference === 0) return undefined;
-    const [wasAllowed, isAllowed] = [entry.lower, lower].map((word) => !this.pageRefusal(address, access, word));
-    if (!wasAllowed) return isAllowed ? 'has been changed' : undefined;
-    if (!isAllowed) return 'forbids the access';
-    if (difference & PHYSICAL_PAGE) return 'maps another page';
-    return difference & ~PTE.PP ? 'has been changed' : undefined;
+  /** Whether physical addresses have 36 bits. */
+  private get isExtended(): boolean {
+    return (this.hid0 & HID0.XAEN) !== 0;
   }
 
   private isOnFor(access: Access): boolean {
@@ -176,7 +151,7 @@ export class ClassicMmu implements Mmu {
   }
 
   private throughSegment(address: number, access: Access): Translation | Fault {
-    const segment = this.segments.of(address);
+    const segment = segmentOf(this.cpu, address);
     if (access === Access.fetch && segment & (SR.T | SR.N))
       return storageFault(this.cpu, address, access, CAUSE.noExecute);
     if (segment & SR.T) return this.directStore(address, access);
@@ -184,8 +159,7 @@ export class ClassicMmu implements Mmu {
     if (!entry) return this.miss(address, access);
     const refusal = this.pageRefusal(address, access, entry.lower);
     if (!refusal && isStore(access) && !(entry.lower & PTE.C)) return this.miss(address, access, entry);
-    const change = entry.origin && this.changeOf(entry, address, access);
-    if (change) this.cpu.stale!.noteUse(address, access, entry.origin!, change);
+    if (entry.origin) this.noteUse(entry, address, access);
     return refusal ?? this.answer(address, access, entry.lower, PAGE_BYTES - 1);
   }
 
@@ -197,7 +171,7 @@ export class ClassicMmu implements Mmu {
     const way = unchanged?.way ?? tlb.victim(address);
     const search = this.searchFor(address);
     if (reload?.isOn(this.hid0)) {
-      const key = this.keyOf(address);
+      const key = keyOf(cpu, address);
       return () => reload.raise(cpu, { address, access, search, key, way, isUnchanged: unchanged !== undefined });
     }
     const { checked } = cpu.memory;
@@ -208,7 +182,7 @@ export class ClassicMmu implements Mmu {
     const refusal = this.pageRefusal(address, access, found);
     const lower = (found | PTE.R | (isStore(access) && !refusal ? PTE.C : 0)) >>> 0;
     if (lower !== found) checked.writeWord(place, lower);
-    this.noteOrigin(tlb.load(address, way, this.segments.of(address) & SR.VSID, lower));
+    noteOrigin(cpu, tlb.load(address, way, segmentOf(cpu, address) & SR.VSID, lower), this.isExtended);
     return refusal ?? this.answer(address, access, lower, PAGE_BYTES - 1);
   }
 
@@ -218,13 +192,13 @@ export class ClassicMmu implements Mmu {
   }
 
   private searchFor(address: number): Search {
-    return searchFor(this.cpu, this.segments.of(address) & SR.VSID, address, (this.hid0 & HID0.XAEN) !== 0);
+    return searchFor(this.cpu, segmentOf(this.cpu, address) & SR.VSID, address, this.isExtended);
   }
 
   /** The lower word of an address's PTE, from the TLB or else the page table. */
   peekPte(address: number, access: Access): number | undefined {
     const { cpu } = this;
-    const segment = this.segments.of(address);
+    const segment = segmentOf(cpu, address);
     if (segment & SR.T) return undefined;
     const entry = this.tlbFor(access).find(segment & SR.VSID, address);
     if (entry) return entry.lower;
@@ -232,12 +206,8 @@ export class ClassicMmu implements Mmu {
     return typeof place === 'number' ? cpu.memory.inspect(place, 4) : undefined;
   }
 
-  private keyOf(address: number): boolean {
-    return (this.segments.of(address) & (this.cpu.inUserMode ? SR.Kp : SR.Ks)) !== 0;
-  }
-
   private pageRefusal(address: number, access: Access, lower: number): Fault | undefined {
-    return this.refusal(address, access, lower, (this.keyOf(address) ? RIGHTS.key1 : RIGHTS.key0)[lower & PTE.PP]);
+    return this.refusal(address, access, lower, (keyOf(this.cpu, address) ? RIGHTS.key1 : RIGHTS.key0)[lower & PTE.PP]);
   }
 
   /** What protection and the attributes in `lower` have against an access. */
@@ -279,14 +249,9 @@ export class ClassicMmu implements Mmu {
 
   /** With 36-bit addresses, bits 20 to 22 and 29 of the lower word go on top. */
   private physicalOf(address: number, lower: number, offsetMask: number): number {
-    const top = this.hid0 & HID0.XAEN ? 2 * field(lower, 20, 22) + field(lower, 29, 29) : 0;
+    const top = this.isExtended ? 2 * field(lower, 20, 22) + field(lower, 29, 29) : 0;
     return top * 2 ** 32 + (((lower & ~offsetMask) | (address & offsetMask)) >>> 0);
   }
-}
-
-/** Software may clear R and C without a `tlbie`, and the other core may set them. */
-function differenceOf(lower: number, entry: TlbEntry): number {
-  return (lower ^ entry.lower) & ~(PTE.R | PTE.C);
 }
 
 function reserves(access: Access): boolean {

@@ -1,7 +1,7 @@
 // The registers of the 60x and 74xx cores that more than one unit looks at.
 import { bit } from '../../../sim/registers.js';
 
-export const CLASSIC_SPR = { SDR1: 25, HID0: 1008, HID1: 1009 };
+export const CLASSIC_SPR = { SDR1: 25, HID0: 1008, HID1: 1009, PIR: 1023 };
 
 /** TGPR is the 603's, PMM the 604e's and the 7450's. */
 export const CLASSIC_MSR = { TGPR: bit(14), PMM: bit(29) };

@@ -79,7 +79,8 @@ export function addTemporaryGprs(cpu: Cpu): void {
   });
 }
 
-const [TLBMISS, PTEHI, PTELO] = [980, 981, 982];
+export const TLBMISS = 980;
+const [PTEHI, PTELO] = [981, 982];
 
 /** The last bit of TLBMISS, and of the address given to `tlbld` and `tlbli`, is the way. */
 export const RELOAD_7450: Reload = {

@@ -12,6 +12,15 @@ const PAGE_IN_SEGMENT = 0x0ffff000;
 const MOST_PAGES = 64;
 const OTHER_MODES_KEY = { supervisor: SR.Kp, user: SR.Ks };
 
+export function segmentOf(cpu: Cpu, address: number): number {
+  return cpu.registers[Slot.sr + (address >>> SEGMENT_SHIFT)];
+}
+
+/** The protection key of an address, in the present mode. */
+export function keyOf(cpu: Cpu, address: number): boolean {
+  return (segmentOf(cpu, address) & (cpu.inUserMode ? SR.Kp : SR.Ks)) !== 0;
+}
+
 /** The pages of one segment that have been translated for one mode, since its register last changed. */
 interface Use {
   readonly pages: Set<number>;
@@ -32,10 +41,6 @@ export class Segments {
     });
   }
 
-  of(address: number): number {
-    return this.cpu.registers[Slot.sr + (address >>> SEGMENT_SHIFT)];
-  }
-
   set(index: number, value: number): void {
     const { registers } = this.cpu;
     registers[Slot.sr + index] = value;
@@ -48,7 +53,7 @@ export class Segments {
     const { inUserMode, registers } = this.cpu;
     const index = address >>> SEGMENT_SHIFT;
     const use = (inUserMode ? this.user : this.supervisor)[index];
-    use.register = this.of(address);
+    use.register = segmentOf(this.cpu, address);
     if (use.pages.size <= MOST_PAGES) use.pages.add(address & PAGE_IN_SEGMENT);
     if (!inUserMode) registers[Slot.segmentsInUse] |= 1 << index;
   }

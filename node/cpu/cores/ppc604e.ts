@@ -8,7 +8,7 @@ import { series, UNMODELLED } from './spr-tables.js';
 
 /** The core runs at twice the bus clock. */
 const PLL = { ratio: 2, hid1: 0x40000000 };
-const PIR = 1023;
+const { PIR } = CLASSIC_SPR;
 const PIR_BITS = 0xf;
 
 export const PPC604E: CoreDescription = {

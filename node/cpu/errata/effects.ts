@@ -4,6 +4,7 @@ import { CAUSE } from '../classic/faults.js';
 import { privateMemoryOf } from '../classic/l3.js';
 import { addressParityError, memorySubsystemError } from '../classic/machine-checks.js';
 import { L3CR, MSSSR0 } from '../classic/registers.js';
+import { TLBMISS } from '../classic/reload.js';
 import { thermalUnitOf } from '../classic/thermal.js';
 import { perCore } from '../classic/per-core.js';
 import { fpr } from '../float/double.js';
@@ -26,7 +27,6 @@ import { clearsIr, isyncAfter } from './sequences.js';
 import { l3IsAllPrivate, naps } from './settings.js';
 
 const FPSCR_VE = bit(24);
-const TLBMISS = 980;
 const PINS = ['external interrupt', 'system management interrupt'] as const;
 /** The errata give no count. */
 const PREMATURE_INSTRUCTIONS = 2;

@@ -1,11 +1,12 @@
 // What the errata ask about an address. Nothing here has a side effect.
-import { BAT_VALID, findBlock } from '../classic/blocks.js';
+import { findBlock, validBitOf } from '../classic/blocks.js';
 import type { ClassicMmu } from '../classic/mmu.js';
 import { findPte, searchFor } from '../classic/page-table.js';
 import { CLASSIC_SPR, HID0, PTE, SR } from '../classic/registers.js';
+import { keyOf, segmentOf } from '../classic/segments.js';
 import type { Cpu } from '../cpu.js';
 import { Access } from '../mmu.js';
-import { MSR, Slot } from '../state.js';
+import { MSR } from '../state.js';
 
 export interface Mapping {
   /** Has the bits W, I, M and G as a PTE does. */
@@ -16,12 +17,9 @@ export interface Mapping {
 
 const UNTRANSLATED: Mapping = { attributes: PTE.M | PTE.G, isProtected: false };
 
-const segmentOf = (cpu: Cpu, address: number): number => cpu.registers[Slot.sr + (address >>> 28)];
-
 /** The lower BAT register that maps an address. */
 export function blockOf(cpu: Cpu, address: number, side: 'instruction' | 'data'): number | undefined {
-  return findBlock(cpu, 0, side === 'instruction', address, cpu.inUserMode ? BAT_VALID.user : BAT_VALID.supervisor)
-    ?.lower;
+  return findBlock(cpu, 0, side === 'instruction', address, validBitOf(cpu))?.lower;
 }
 
 export function dataMappingOf(cpu: Cpu, address: number): Mapping | undefined {
@@ -29,7 +27,7 @@ export function dataMappingOf(cpu: Cpu, address: number): Mapping | undefined {
   const block = blockOf(cpu, address, 'data');
   const attributes = block ?? (cpu.mmu as ClassicMmu).peekPte(address, Access.load);
   if (attributes === undefined) return undefined;
-  const isKeyed = block !== undefined || (segmentOf(cpu, address) & (cpu.inUserMode ? SR.Kp : SR.Ks)) !== 0;
+  const isKeyed = block !== undefined || keyOf(cpu, address);
   return { attributes, isProtected: isKeyed && !(attributes & PTE.PP) };
 }
 

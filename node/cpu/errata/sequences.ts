@@ -1,5 +1,7 @@
 // The triggers that are sequences of instructions.
+import { LINE_BYTES } from '../classic/damaged-lines.js';
 import { HID0, L2CR, SR } from '../classic/registers.js';
+import { TLBMISS } from '../classic/reload.js';
 import type { Cpu } from '../cpu.js';
 import { BO, extract, RA, RB, RS, SIMM, SPR_FIELD, swapSprHalves } from '../instructions/fields.js';
 import type { Emitter } from '../instructions/instruction.js';
@@ -18,9 +20,7 @@ import { hid0Has, l1TakesData, reachesPeer } from './settings.js';
 const WINDOW = 16;
 /** How far a search or a trail goes where the errata set no limit. */
 const FAR = 64;
-const LINE_BYTES = 32;
 const QUADWORD = 16;
-const TLBMISS = 980;
 const EA_BIT_13 = 0x40000;
 const NOP = 0x60000000;
 const BO_KEEPS_COUNTER = 4;
