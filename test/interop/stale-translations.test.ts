@@ -1,26 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import {
-  awaits,
-  DONE,
-  exit,
-  GO,
-  map,
-  MISS_HANDLERS_603,
-  NEW,
-  OLD,
-  PAGE,
-  print,
-  PTE_BITS,
-  PTE_UPPER,
-  pteOf,
-  read,
-  READY,
-  runCores,
-  signal,
-  store,
-  tlbie,
-  TRANSLATE,
-} from '../node/cpu/two-cores.js';
+import { awaits, DONE, exit, GO, map, NEW, OLD, PAGE, PRIME, print, PTE_BITS } from '../node/cpu/two-cores.js';
+import { PTE_UPPER, pteOf, read, runCores, runTranslated, signal, store, tlbie } from '../node/cpu/two-cores.js';
+import { update } from '../node/cpu/two-cores.js';
 
 const REMOVE = `${store(pteOf(), 0)}; sync`;
 const lower = (word) => `${store(pteOf() + 4, word)}; sync`;
@@ -30,10 +11,7 @@ const BLR = 0x4e800020;
 const putCode = (frame) => `${store(frame + 8, BLR)}; dcbst 0, r9; sync; icbi 0, r9; isync`;
 
 function warningsOf(cpu, programs, config = {}) {
-  const { warnings, exitCode } = runCores(
-    { both: TRANSLATE, vectors: MISS_HANDLERS_603, ...programs },
-    { cpu, modelsCaches: true, ...config },
-  );
+  const { warnings, exitCode } = runTranslated(programs, { cpu, modelsCaches: true, ...config });
   expect(exitCode).toBe(programs.first.includes(exit(0)) ? 0 : undefined);
   return warnings;
 }
@@ -73,7 +51,8 @@ describe.each(['603e', '604e'])('one %s', (cpu) => {
     { does: 'invalidates before it loads', code: `${map(NEW)}; ${tlbie()}; ${read('r20')}` },
     {
       does: "uses the page within the architecture's update sequence",
-      code: `${REMOVE}; ${read('r20')}; ${lower(NEW | PTE_BITS)}; ${read('r20')}; ${tlbie()}; ${store(pteOf(), PTE_UPPER)}; sync; ${read('r20')}`,
+      code: `${REMOVE}; ${read('r20')}; ${lower(NEW | PTE_BITS)}; ${read('r20')}
+        ${tlbie()}; ${store(pteOf(), PTE_UPPER)}; sync; ${read('r20')}`,
     },
     { does: 'clears R', code: `${lower(OLD | (PTE_BITS & ~0x100))}; ${read('r20')}` },
     { does: 'loads from a page that it has made read-only', code: `${lower(OLD | PTE_BITS | 3)}; ${read('r20')}` },
@@ -91,16 +70,16 @@ describe.each(['603e', '604e'])('one %s', (cpu) => {
 });
 
 describe('of two 603e, the one that did not change the PTE', () => {
-  const first = `${map(OLD)}; ${signal(0x3100)}; ${awaits(READY)}; ${map(NEW)}; ${tlbie()}; ${signal(GO)}; ${awaits(DONE)}; ${exit(0)}`;
-  const begin = `${awaits(0x3100)}; ${read('r20')}; ${signal(READY)}`;
+  const first = update(`${map(NEW)}; ${tlbie()}; ${signal(GO)}; ${awaits(DONE)}; ${exit(0)}`);
 
   test.each([1, 2, 3])('may use the page until it is told to invalidate, seed %i', (seed) => {
-    const second = `${begin}; 1: ${read('r20')}; lwz r9, ${GO}(0); cmpwi r9, 0; beq 1b; ${tlbie()}; ${read('r20')}; ${signal(DONE)}`;
+    const second = `${PRIME}; 1: ${read('r20')}; lwz r9, ${GO}(0); cmpwi r9, 0; beq 1b
+      ${tlbie()}; ${read('r20')}; ${signal(DONE)}`;
     expect(warningsOf('603e', { first, second }, { seed })).toEqual([]);
   });
 
   test('is warned if it uses the page after that, though its tlbie follows', () => {
-    const second = `${begin}; ${awaits(GO)}; ${read('r20')}; ${tlbie()}; ${signal(DONE)}`;
+    const second = `${PRIME}; ${awaits(GO)}; ${read('r20')}; ${tlbie()}; ${signal(DONE)}`;
     expect(warningsOf('603e', { first, second })).toEqual([
       expect.stringMatching(/^core 1: stale TLB entry: the load from 0x10000000/),
     ]);
@@ -117,7 +96,8 @@ describe('the MPC850', () => {
   const vectors = {
     0x1200: 'mfspr r2, 796; lwz r2, 0(r2); mtspr 797, r2; mfspr r2, 797; lwz r2, 0(r2); mtspr 798, r2; rfi',
   };
-  const begin = `${store(OLD, OLD)}; ${store(NEW, NEW)}; ${store(LEVEL_ONE + 4 * (PAGE >>> 22), LEVEL_TWO | 1)}; ${descriptor(OLD | BITS)}
+  const begin = `${store(OLD, OLD)}; ${store(NEW, NEW)}
+    ${store(LEVEL_ONE + 4 * (PAGE >>> 22), LEVEL_TWO | 1)}; ${descriptor(OLD | BITS)}
     set r9, ${LEVEL_ONE}; mtspr 796, r9; ${translated(read('r20'))}`;
 
   test.each([

@@ -1,30 +1,10 @@
 // The 603e multiprocessing note, sections 1.2 and 1.4: each hazard without its measure in software, and with it.
 import { describe, expect, test } from 'vitest';
 import { MILLISECOND } from '../../sim/time.js';
-import {
-  awaits,
-  count,
-  DATA,
-  DONE,
-  exit,
-  GO,
-  INCREMENT,
-  map,
-  MISS_HANDLERS_603,
-  NEW,
-  OLD,
-  PAGE,
-  print,
-  read,
-  READY,
-  runCores,
-  signal,
-  store,
-  tlbie,
-  TRANSLATE,
-} from '../node/cpu/two-cores.js';
+import { awaits, count, DATA, DONE, ENABLE_INTERRUPTS, exit, GO, INCREMENT, map, NEW } from '../node/cpu/two-cores.js';
+import { OLD, PAGE, PRIME, print, read, READY, runCores, runTranslated, signal, store } from '../node/cpu/two-cores.js';
+import { tlbie, TRANSLATE, update } from '../node/cpu/two-cores.js';
 
-const MAPPED = 0x3100;
 const MPIC = {
   GCR: 0xf8041020,
   IPIVPR: 0xf80410a0,
@@ -35,16 +15,12 @@ const MPIC = {
 };
 const TLBISYNC = 0x80000900;
 
-/** Core 1 has the old page in its TLB when core 0 begins its `update`. */
-const update = (code) => `${map(OLD)}; ${signal(MAPPED)}; ${awaits(READY)}; ${code}`;
-const PRIME = `${awaits(MAPPED)}; ${read('r20')}; ${signal(READY)}`;
 const SHOW = `${read('r20')}; ${print('r20')}; ${exit(0)}`;
 
 describe.each([{ modelsCaches: undefined }, { modelsCaches: true }])(
   'with modelled caches: $modelsCaches',
   (config) => {
-    const run = ({ vectors = {}, ...programs }, cpu = '603e') =>
-      runCores({ both: TRANSLATE, vectors: { ...vectors, ...MISS_HANDLERS_603 }, ...programs }, { ...config, cpu });
+    const run = (programs, cpu = '603e') => runTranslated(programs, { ...config, cpu });
     const STALE = config.modelsCaches
       ? [expect.stringMatching(/^core 1: stale TLB entry: the load from 0x10000000/)]
       : [];
@@ -59,8 +35,9 @@ describe.each([{ modelsCaches: undefined }, { modelsCaches: true }])(
 
       test('it sees the new page if it is interrupted and runs tlbie itself', () => {
         const listen = `${store(MPIC.GCR, 0x20000000)}; ${store(MPIC.IPIVPR, 0x80001)}; ${store(MPIC.CTPR, 0)}
-        mfmsr r9; ori r9, r9, 0x8000; mtmsr r9`;
-        const handler = `mr r29, r9; set r9, ${MPIC.IACK}; lwz r9, 0(r9); ${tlbie()}; ${store(MPIC.EOI, 0)}; ${signal(DONE)}; mr r9, r29; rfi`;
+          ${ENABLE_INTERRUPTS}`;
+        const handler = `mr r29, r9; set r9, ${MPIC.IACK}; lwz r9, 0(r9); ${tlbie()}
+          ${store(MPIC.EOI, 0)}; ${signal(DONE)}; mr r9, r29; rfi`;
         const first = edit(`${store(MPIC.IPIDR, 2)}; ${awaits(DONE)}`);
         expect(run({ first, second: `${listen}; ${second}`, vectors: { 0x500: handler } })).toMatchObject({
           words: [NEW],
@@ -92,10 +69,12 @@ describe.each([{ modelsCaches: undefined }, { modelsCaches: true }])(
       const mapAll = (frame) => Array.from({ length: 64 }, (_, page) => map(frame, page)).join('; ');
       /** Prints how many pages are still the old one. */
       const stalePages = (clear) => {
-        const first = `${mapAll(OLD)}; ${forPages(`${address}; lwz r20, 0(r22)`)}; ${mapAll(NEW)}; ${clear}; sync; li r23, 0
-        ${forPages(`${address}; lwz r20, 0(r22); xoris r20, r20, ${OLD >> 16}; cntlzw r20, r20; srwi r20, r20, 5; add r23, r23, r20`)}
-        ${print('r23')}`;
-        const illegal = `mfsrr1 r20; andis. r20, r20, 0xf; ${print('r20')}; mfsrr0 r20; addi r20, r20, 4; mtsrr0 r20; rfi`;
+        const load = `${address}; lwz r20, 0(r22)`;
+        const countIfOld = `xoris r20, r20, ${OLD >> 16}; cntlzw r20, r20; srwi r20, r20, 5; add r23, r23, r20`;
+        const first = `${mapAll(OLD)}; ${forPages(load)}; ${mapAll(NEW)}; ${clear}; sync
+          li r23, 0; ${forPages(`${load}; ${countIfOld}`)}; ${print('r23')}`;
+        const illegal = `mfsrr1 r20; andis. r20, r20, 0xf; ${print('r20')}
+          mfsrr0 r20; addi r20, r20, 4; mtsrr0 r20; rfi`;
         return run({ first, vectors: { 0x700: illegal } }).words;
       };
 

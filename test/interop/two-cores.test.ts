@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { Spins } from '../../node/cpu/spin.js';
 import { programOf } from '../node/cpu/assemble.js';
-import { awaits, DATA, DONE, exit, INCREMENT, print, signal, sourceOf, store } from '../node/cpu/two-cores.js';
+import { awaits, DATA, DONE, ENABLE_INTERRUPTS, exit, INCREMENT, print, signal } from '../node/cpu/two-cores.js';
+import { sourceOf, store } from '../node/cpu/two-cores.js';
 import { readJson, riolab, scenarioFile, scratchFolder } from '../support/commands.js';
 import { resultOf, run } from '../support/scenarios.js';
 import { startDebugged, startGdb } from './gdb-client.js';
@@ -15,14 +16,10 @@ function scenarioOf(programs, node = {}, more = {}) {
   return { duration: '20ms', topology: 'star', nodes: { alpha, beta: { board: 'traffic', id: 2 } }, ...more };
 }
 
+const showNibbles = (register, shift) => `srwi r20, ${register}, ${shift}; set r21, 0x0f0f0f0f; and r20, r20, r21
+  set r21, 0x61616161; add r20, r20, r21; ${print('r20')}`;
 /** As eight letters. */
-const show = (register) =>
-  [0, 4]
-    .map(
-      (shift) =>
-        `srwi r20, ${register}, ${shift}; set r21, 0x0f0f0f0f; and r20, r20, r21; set r21, 0x61616161; add r20, r20, r21; ${print('r20')}`,
-    )
-    .join('; ');
+const show = (register) => `${showNibbles(register, 0)}; ${showNibbles(register, 4)}`;
 
 const WINDOW_TO_BETA = `${store(0xf80d0c20, 2 << 22)}; ${store(0xf80d0c28, 0xc0000)}; ${store(0xf80d0c30, 0x8004400b)}`;
 const NAP = 'mfspr r9, 1008; oris r9, r9, 0x80; mtspr 1008, r9; mfmsr r9; oris r9, r9, 4; mtmsr r9; isync';
@@ -35,7 +32,7 @@ const rounds = (ticks, wait) => `li r24, 6
   li r26, 0; set r6, ${ticks}; mtdec r6; ${wait}; mftb r6; add r25, r25, r6; subic. r24, r24, 1; bne 3b`;
 const POLL = '4: cmpwi r26, 0; beq 4b';
 const busy = (secondWaits) => ({
-  both: `${WINDOW_TO_BETA}; mfmsr r9; ori r9, r9, 0x8000; mtmsr r9`,
+  both: `${WINDOW_TO_BETA}; ${ENABLE_INTERRUPTS}`,
   first: `${rounds(9000, POLL)}; ${awaits(DONE)}; ${show('r25')}; ${exit(0)}`,
   second: `${rounds(9010, secondWaits)}; ${show('r25')}; ${signal(DONE)}`,
   vectors: { 0x900: 'li r26, 1; rfi' },

@@ -2,15 +2,14 @@
 import { expect } from 'vitest';
 import { addCaches, withModelledCaches } from '../../../node/cpu/caches/index.js';
 import { ClassicMmu } from '../../../node/cpu/classic/mmu.js';
-import { CoreClock } from '../../../node/cpu/clock.js';
 import { coreNamed } from '../../../node/cpu/cores/index.js';
-import { Cpu } from '../../../node/cpu/cpu.js';
 import { putOnBoard } from '../../../node/cpu/errata/board.js';
-import { Bus } from '../../../node/memory/bus.js';
-import { Ram } from '../../../node/memory/ram.js';
-import { load, M, START } from '../../node/cpu/classic/machine.js';
+import { coresOnOneBus, fillVectors, runFor } from '../../node/cpu/bare.js';
+import { load, M, setSpr, START } from '../../node/cpu/classic/machine.js';
 
 export const RAM_END = 0x100000;
+/** An address in segment 1, beyond RAM. */
+export const FAR = 0x10000000;
 /** Where the second core starts. */
 export const SECOND = 0x6000;
 export const SPRS = { HID1: 1009, LDSTDB: 1012, MSSCR0: 1014, MSSSR0: 1015, L2CR: 1017, L3CR: 1018, L3PM: 983 };
@@ -21,6 +20,8 @@ export const [STEN, NAP, DCE, DLOCK, SGE, BTIC, NOPDST, NOPTI] = [
   0x1000000, 0x400000, 0x4000, 0x1000, 0x80, 0x20, 2, 1,
 ];
 export const [EMCP, EBA, ABE] = [0x80000000, 0x20000000, 0x400];
+
+export const spr = (name, value) => setSpr(SPRS[name], value);
 
 export const MODES = [
   { translateAfter: Infinity },
@@ -35,15 +36,7 @@ function build(
 ) {
   const plain = coreNamed('mpc7450', revision);
   const core = modelsCaches ? withModelledCaches(plain) : plain;
-  const ram = new Ram(RAM_END, 0, undefined, second ? 2 : 1);
-  const bus = new Bus(ram);
-  const warnings = [];
-  const warn = (_topic, message) => warnings.push(message);
-  const cpus = (second ? [0, 1] : [0]).map(
-    (number) =>
-      new Cpu({ core, number, bus, clock: new CoreClock(50e6), instructions: { value: 0 }, warn, translateAfter }),
-  );
-  if (second) [cpus[0].peer, cpus[1].peer] = [cpus[1], cpus[0]];
+  const { cpus, ram, warnings } = coresOnOneBus(core, second ? 2 : 1, { translateAfter });
   ClassicMmu.shareBus(cpus);
   if (modelsCaches)
     addCaches(
@@ -51,7 +44,7 @@ function build(
       () => ({ value: 0 }),
       () => 0,
     );
-  for (let vector = 0; vector < START; vector += 0x20) ram.write(vector, 4, 0x48000000);
+  fillVectors(ram);
   for (const [address, text] of Object.entries({ [START]: source, ...(second && { [SECOND]: second }), ...code }))
     load(ram, text, Number(address));
   for (const cpu of cpus) {
@@ -63,9 +56,7 @@ function build(
   /** The second core has the first turn. */
   const run = () => {
     for (let turn = 0; turn < 4; turn++) {
-      for (const cpu of cpus.toReversed()) {
-        for (const end = cpu.clock.cycles + 500; cpu.canRun && cpu.clock.cycles < end;) cpu.run(end);
-      }
+      for (const cpu of cpus.toReversed()) runFor(cpu, 500);
     }
   };
   const dma = (address) => cpus[0].memory.checked.readBytes(address, new Uint8Array(4));

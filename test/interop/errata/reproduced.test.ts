@@ -2,26 +2,12 @@
 import { expect, test } from 'vitest';
 import { snoopBadParity } from '../../../node/cpu/errata/board.js';
 import { Slot } from '../../../node/cpu/state.js';
-import {
-  AT,
-  hid0On,
-  ibat,
-  M,
-  mapPage,
-  MAPPED,
-  RW,
-  set,
-  setMsr,
-  setSpr,
-  setSr,
-} from '../../node/cpu/classic/machine.js';
-import { ABE, EBA, EMCP, L2DO, L2E, L2HWF, L2IO, L2PE, L3E, L3HWF, L3I, L3PE, L3SIZ, NAP } from './machine.js';
-import { observe, PMEN, SPRS, STEN, warningsOf } from './machine.js';
+import { AT, hid0On, ibat, M, mapPage, MAPPED, rfiTo, RW, set, setMsr } from '../../node/cpu/classic/machine.js';
+import { setSpr, setSr } from '../../node/cpu/classic/machine.js';
+import { ABE, EBA, EMCP, FAR, L2DO, L2E, L2HWF, L2IO, L2PE, L3E, L3HWF, L3I, L3PE, L3SIZ, NAP } from './machine.js';
+import { observe, PMEN, spr, SPRS, STEN, warningsOf } from './machine.js';
 
-const FAR = 0x10000000;
 const DATA = 0x20000;
-const spr = (name, value) => setSpr(SPRS[name], value);
-const rfiTo = (address, bits) => `${setSpr(26, address)}; ${setSpr(27, bits | M.ME)}; rfi`;
 
 /** 'hung' comes with the erratum's warning. Otherwise the vector that the core waits at, or 'ran'. */
 function endOf(number) {
@@ -85,7 +71,8 @@ test('16: invalidating the L3 with parity on is a machine check', () => {
 
 test('17: an L3 that is all private memory keeps nothing', () => {
   const readBack = (on, bits) => {
-    const source = `${spr('L3PM', 0x4000000)}; ${spr('L3CR', PMEN | bits)}; lis r4, 0x4000; li r3, 77; stw r3, 8(r4); lwz r5, 8(r4)`;
+    const source = `${spr('L3PM', 0x4000000)}; ${spr('L3CR', PMEN | bits)}
+      lis r4, 0x4000; li r3, 77; stw r3, 8(r4); lwz r5, 8(r4)`;
     return observe(on, { source }, ({ r }) => r[5]);
   };
   for (const on of ['1.2', '2.0']) expect(readBack(on, 0)).not.toBe(77);
@@ -215,7 +202,8 @@ test.each([
 });
 
 test('60: the scalar instruction gives the exact answer', () => {
-  const source = `li r4, ${AT}; lfs f0, 0(r4); lfs f1, 4(r4); lfs f2, 8(r4); fmadds f3, f0, f1, f2; stfs f3, 64(r4); lwz r3, 64(r4); b .
+  const source = `li r4, ${AT}; lfs f0, 0(r4); lfs f1, 4(r4); lfs f2, 8(r4)
+    fmadds f3, f0, f1, f2; stfs f3, 64(r4); lwz r3, 64(r4); b .
     at: .long 0x3fbfffff, 0x3fc00001, 0xc0100000`;
   expect(observe('2.3', { source }, ({ r }) => r[3])).toBe(0xa8800000);
 });
@@ -249,7 +237,8 @@ test('74: a snooped tlbie of the napping page leaves the core deaf', () => {
     const pte = 0x80000 + 0x123 * 64;
     const program = {
       second: `${MAPPED}; ${before}; ${hid0On(NAP)}; ${rfiTo(FAR, M.IR)}`,
-      source: `${spr('HID1', ABE)}; ${set('r4', pte)}; li r3, 0; ${removes ? 'stw r3, 0(r4)' : 'nop'}; sync; ${set('r4', page)}; tlbie r4`,
+      source: `${spr('HID1', ABE)}; ${set('r4', pte)}; li r3, 0; ${removes ? 'stw r3, 0(r4)' : 'nop'}
+        sync; ${set('r4', page)}; tlbie r4`,
       code: { 0x20000: `${setMsr(M.IR | M.EE | M.POW)}; isync` },
       prepare: ({ ram }) => mapPage(ram, FAR, 0x20000 | RW),
       then: ({ cpus }) => cpus[1].pins.setExternalInterrupt(true),

@@ -45,7 +45,8 @@ test("pllBypass hangs a core at the other's snoop", async () => {
 });
 
 test('an address-parity fault checkstops a 2.1, and a 2.3 only if it is global', async () => {
-  const source = `${setSpr(SPRS.HID1, EBA)}; li r3, 0; mtmsr r3; li r3, 25000; mtctr r3; 1: nop; bdnz 1b; li r3, 0; ${EXIT}`;
+  const source = `${setSpr(SPRS.HID1, EBA)}; li r3, 0; mtmsr r3
+    li r3, 25000; mtctr r3; 1: nop; bdnz 1b; li r3, 0; ${EXIT}`;
   const kind = 'address-parity';
   expect(await outcome(source, {}, { kind })).toEqual({ exitCode: null, errata: ['43'] });
   expect(await outcome(source, { revision: 2.3 }, { kind })).toEqual({ exitCode: 0, errata: [] });

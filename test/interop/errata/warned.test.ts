@@ -2,33 +2,17 @@
 import { describe, expect, test } from 'vitest';
 import { ERRATA } from '../../../node/cpu/errata/table.js';
 import { hex } from '../../../sim/registers.js';
-import {
-  AT,
-  dbat,
-  hid0On,
-  ibat,
-  M,
-  mapPage,
-  MAPPED,
-  RW,
-  set,
-  setMsr,
-  setSpr,
-  setSr,
-  START,
-  W,
-} from '../../node/cpu/classic/machine.js';
-import { ABE, BTIC, DCE, DLOCK, EBA, L2DO, L2E, L2HWF, L2IO, L3CLKEN, L3DO, L3E, L3I, L3IO, L3SIZ } from './machine.js';
-import { MODES, NAP, NOPDST, NOPTI, observe, PMEN, RAM_END, SECOND, SGE, SPRS, STEN, warningsOf } from './machine.js';
+import { AT, dbat, hid0On, ibat, M, mapPage, MAPPED, rfiTo, RW, set, setMsr } from '../../node/cpu/classic/machine.js';
+import { setSr, START, W } from '../../node/cpu/classic/machine.js';
+import { ABE, BTIC, DCE, DLOCK, EBA, FAR, L2DO, L2E, L2HWF, L2IO, L3CLKEN, L3DO, L3E, L3I, L3IO } from './machine.js';
+import { L3SIZ, MODES, NAP, NOPDST, NOPTI, observe, PMEN, RAM_END, SECOND, SGE, spr, SPRS, STEN } from './machine.js';
+import { warningsOf } from './machine.js';
 
 const COHERENT = 0x10;
 const DATA = set('r4', 0x20000);
-const FAR = 0x10000000;
 /** The instruction at AT writes the register. */
 const write = (name, value) => `${set('r31', value)}; at: mtspr ${SPRS[name]}, r31`;
-const spr = (name, value) => setSpr(SPRS[name], value);
 const msr = (bits) => `${set('r31', bits | M.ME)}; at: mtmsr r31`;
-const rfiTo = (address, bits) => `${setSpr(26, address)}; ${setSpr(27, bits | M.ME)}; rfi`;
 const hid0Off = (bits) => `mfspr r31, 1008; ${set('r30', bits)}; andc r31, r31, r30; mtspr 1008, r31`;
 const PREFETCH = spr('MSSCR0', 3);
 const nap = (before) => `${before}; ${hid0On(NAP)}; ${msr(M.POW)}`;
@@ -62,9 +46,11 @@ const reload = (instructions, msrBits = M.IR) =>
 const dcba = (after, segment = 0x80000000) =>
   `${MAPPED}; ${setSr(1, segment)}; ${setMsr(M.DR)}; ${set('r4', FAR)}; at: dcba 0, r4; ${after}`;
 const aliases = (lower, between = 'nop') =>
-  `${farBlock(RW)}; ${dbat(2, 0x20000002, 0x20000 | lower)}; stw r4, 0(r4); ${between}; lis r5, 0x2000; at: stw r4, 0(r5)`;
+  `${farBlock(RW)}; ${dbat(2, 0x20000002, 0x20000 | lower)}
+    stw r4, 0(r4); ${between}; lis r5, 0x2000; at: stw r4, 0(r5)`;
 const jumpAfterIr = (target, between = '') =>
-  `${MAPPED}; ${ibat(1, FAR | 2, RW)}; ${setMsr(M.IR)}; isync; ${between}; ${set('r3', target + AT + 4)}; mtctr r3; at: bctr`;
+  `${MAPPED}; ${ibat(1, FAR | 2, RW)}; ${setMsr(M.IR)}; isync
+    ${between}; ${set('r3', target + AT + 4)}; mtctr r3; at: bctr`;
 
 // The revisions are those of the errata's table 3: the last that has it, and the first that has not.
 const CASES = [

@@ -2,7 +2,7 @@
 import { ALL_INSTRUCTIONS } from '../../../node/cpu/instructions/table.js';
 import { buildBoard } from '../../../node/boards/index.js';
 import { NodeHost } from '../../../node/host.js';
-import { programOf } from '../../node/cpu/assemble.js';
+import { programOf, set } from '../../node/cpu/assemble.js';
 import { edgyWord, pick } from './support.js';
 
 const STEPS = 300;
@@ -77,7 +77,6 @@ function valueFor(random, addresses) {
   ])();
 }
 
-const set = (register, value) => `lis ${register}, ${value >>> 16}; ori ${register}, ${register}, ${value & 0xffff}`;
 const store = (address, value, mnemonic = 'stw') => `${set(4, address)}; ${set(3, value)}; ${mnemonic} 3, 0(4)`;
 
 /** Parameters and descriptors that point at each other, and commands, without which the CPM does little. */

@@ -13,6 +13,10 @@ export function encode(mnemonic, values) {
   return encodeRow(row, values);
 }
 
+/** Loads any 32-bit number, in two instructions. */
+export const set = (register, value) =>
+  `lis ${register}, ${value >>> 16}; ori ${register}, ${register}, ${value & 0xffff}`;
+
 const SET = String.raw`.macro set register, value; lis \register, (\value)@h; ori \register, \register, (\value)@l; .endm; `;
 
 /** Gives the bytes. `set rD, N` loads any 32-bit number, in two instructions. */

@@ -1,23 +1,8 @@
 import { expect, test } from 'vitest';
 import { MICROSECOND, NEVER } from '../../../sim/time.js';
 import { rig } from './rig.js';
-import {
-  awaits,
-  count,
-  DATA,
-  DONE,
-  exit,
-  GO,
-  INCREMENT,
-  map,
-  OLD,
-  PAGE,
-  print,
-  runCores,
-  signal,
-  store,
-  TRANSLATE,
-} from './two-cores.js';
+import { awaits, count, DATA, DONE, ENABLE_INTERRUPTS, exit, GO, INCREMENT, map, OLD, PAGE } from './two-cores.js';
+import { print, runCores, signal, store, TRANSLATE } from './two-cores.js';
 
 test('a shared counter ends alike on both engines, and otherwise with another seed', () => {
   const [translated, interpreted, other] = [{}, { interprets: true }, { seed: 2 }].map((config) =>
@@ -36,7 +21,8 @@ test('the second core has r4 = 1, PIR = 1, the same arguments and a stack of its
 });
 
 test('a reservation keeps its place in RAM through a handler that runs untranslated', () => {
-  const first = `${map(OLD)}; set r5, ${PAGE}; lwarx r6, 0, r5; trap; stwcx. r6, 0, r5; mfcr r6; srwi r6, r6, 28; ${print('r6')}`;
+  const first = `${map(OLD)}; set r5, ${PAGE}; lwarx r6, 0, r5; trap; stwcx. r6, 0, r5
+    mfcr r6; srwi r6, r6, 28; ${print('r6')}`;
   const vectors = { 0x700: `${signal(GO)}; ${awaits(DONE)}; mfsrr0 r9; addi r9, r9, 4; mtsrr0 r9; rfi` };
   const second = `${awaits(GO)}; ${store(OLD, 1)}; ${signal(DONE)}`;
   expect(runCores({ both: TRANSLATE, first, second, vectors }, { cpu: '604e' }).words).toEqual([0]);
@@ -54,7 +40,8 @@ test.each([
 
 test("a core's store reaches code that the other has translated", () => {
   const first = `loop: li r6, 0; addi r7, r7, 1; cmpwi r6, 0; beq loop; ${print('r6')}`;
-  const second = `li r8, 30000; mtctr r8; 1: stw r8, spare@l(0); bdnz 1b; li r8, 7; sth r8, loop+2@l(0); b .; spare: .long 0`;
+  const second = `li r8, 30000; mtctr r8; 1: stw r8, spare@l(0); bdnz 1b
+    li r8, 7; sth r8, loop+2@l(0); b .; spare: .long 0`;
   expect(runCores({ first, second }).words).toEqual([7]);
 });
 
@@ -69,7 +56,7 @@ test('a warning names its core', () => {
 });
 
 test('a decrementer wakes one core on time while the other polls', () => {
-  const second = 'li r6, 5000; mtdec r6; mfmsr r6; ori r6, r6, 0x8000; mtmsr r6';
+  const second = `li r6, 5000; mtdec r6; ${ENABLE_INTERRUPTS}`;
   const first = `${awaits(GO)}; mftb r6; ${print('r6')}`;
   const [ticks] = runCores({ first, second, vectors: { 0x900: signal(GO) } }).words;
   expect(ticks).toBeGreaterThan(5000 - 16);

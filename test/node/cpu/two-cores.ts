@@ -5,12 +5,13 @@ import { configOf } from '../kernel/support.js';
 import { programOf } from './assemble.js';
 
 /** Words of RAM, each in a line of its own. */
-export const [DATA, READY, GO, DONE] = [0x3000, 0x3040, 0x3080, 0x30c0];
+export const [DATA, READY, GO, DONE, MAPPED] = [0x3000, 0x3040, 0x3080, 0x30c0, 0x3100];
 
 // These use r9, and `print` the registers of a system call.
 export const signal = (flag) => `li r9, 1; sync; stw r9, ${flag}(0)`;
 export const awaits = (flag) => `9: lwz r9, ${flag}(0); cmpwi r9, 0; beq 9b; isync`;
 export const print = (register) => `stw ${register}, -4(r1); li r0, 4; li r3, 1; addi r4, r1, -4; li r5, 4; sc`;
+export const ENABLE_INTERRUPTS = 'mfmsr r9; ori r9, r9, 0x8000; mtmsr r9';
 export const exit = (code) => `li r0, 1; li r3, ${code}; sc`;
 
 /** `vectors` has handlers by their addresses, in rising order. `both` runs first. Each program ends in `b .`. */
@@ -60,11 +61,20 @@ export const TRANSLATE = `${setSpr(25, 0x10000)}; li r9, 0x100; mtsr 1, r9
   ${setSpr(539, 0xf000002a)}; ${setSpr(538, 0xf0001fff)}; mfmsr r9; ori r9, r9, 0x30; mtmsr r9; isync`;
 
 const reload = (miss, load) => `mfspr r2, 978; lwz r1, 4(r2); mtspr 982, r1; mfspr r0, ${miss}; ${load} r0; rfi`;
-export const MISS_HANDLERS_603 = {
+const MISS_HANDLERS_603 = {
   0x1000: reload(980, 'tlbli'),
   0x1100: reload(976, 'tlbld'),
   0x1200: reload(976, 'tlbld'),
 };
+
+/** As `runCores`, with translation on, and with the handlers that a 603 needs for that. */
+export function runTranslated({ vectors = {}, ...programs }, config = {}) {
+  return runCores({ both: TRANSLATE, vectors: { ...vectors, ...MISS_HANDLERS_603 }, ...programs }, config);
+}
+
+/** Core 0 maps the old page, and begins `code` once core 1 has run `PRIME`, which puts the page in its TLB. */
+export const update = (code) => `${map(OLD)}; ${signal(MAPPED)}; ${awaits(READY)}; ${code}`;
+export const PRIME = `${awaits(MAPPED)}; ${read('r20')}; ${signal(READY)}`;
 
 /** Of the word at r5. */
 export const INCREMENT = {

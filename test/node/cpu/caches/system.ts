@@ -1,27 +1,16 @@
 // Bare cores with modelled caches on one bus, which run one at a time.
 import { addCaches, withModelledCaches } from '../../../../node/cpu/caches/index.js';
-import { CoreClock } from '../../../../node/cpu/clock.js';
 import { coreNamed } from '../../../../node/cpu/cores/index.js';
-import { Cpu } from '../../../../node/cpu/cpu.js';
 import { MSR } from '../../../../node/cpu/state.js';
-import { Bus } from '../../../../node/memory/bus.js';
-import { Ram } from '../../../../node/memory/ram.js';
 import { assemble } from '../assemble.js';
+import { coresOnOneBus, runFor } from '../bare.js';
 
 const FIRST_CODE = 0x80000;
 
 export function system(name, cores = 1) {
-  const ram = new Ram(0x100000, 0, undefined, cores);
-  const bus = new Bus(ram);
-  const [warnings, transactions, counters] = [[], [], {}];
+  const [transactions, counters] = [[], {}];
   const core = withModelledCaches(coreNamed(name, '2.3'));
-  const options = { core, bus, instructions: { value: 0 }, translateAfter: Infinity };
-  const warn = (_topic, message) => warnings.push(message);
-  const cpus = Array.from(
-    { length: cores },
-    (_, number) => new Cpu({ ...options, number, warn, clock: new CoreClock(50e6) }),
-  );
-  if (cores > 1) [cpus[0].peer, cpus[1].peer] = [cpus[1], cpus[0]];
+  const { cpus, ram, bus, warnings } = coresOnOneBus(core, cores, { translateAfter: Infinity });
   addCaches(
     cpus,
     (counter) => (counters[counter] = { value: 0 }),
@@ -45,8 +34,7 @@ export function system(name, cores = 1) {
       cpu.pc = code;
       cpu.activity = 'running';
       code += 32 * Math.ceil(bytes.length / 32);
-      const end = cpu.clock.cycles + 1_000_000;
-      while (cpu.canRun && cpu.clock.cycles < end) cpu.run(end);
+      runFor(cpu);
       return transactions.splice(0);
     },
     r: cpus[0].registers,

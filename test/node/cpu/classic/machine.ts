@@ -3,9 +3,10 @@ import { expect } from 'vitest';
 import { assemble } from '../../../../node/cpu/asm/assemble.js';
 import { CORES } from '../../../../node/cpu/cores/index.js';
 import { Slot, SPR } from '../../../../node/cpu/state.js';
+import { set } from '../assemble.js';
 import { bareCore, ENGINES, START } from '../bare.js';
 
-export { START };
+export { set, START };
 export const ALL = ['603', '603e', '604e', 'mpc7450', 'e600'];
 export const M = {
   VEC: 0x2000000,
@@ -32,12 +33,11 @@ export const TABLE = 0x80000;
 /** `at: ` in a program is this address, so that a test knows SRR0. */
 export const AT = START + 0x800;
 
-export const set = (register, value) =>
-  `lis ${register}, ${value >>> 16}; ori ${register}, ${register}, ${value & 0xffff}`;
 /** These use r31. */
 export const setSpr = (number, value) => `${set('r31', value)}; mtspr ${number}, r31`;
 export const setSr = (index, value) => `${set('r31', value)}; mtsr ${index}, r31`;
 export const setMsr = (bits) => `${set('r31', bits | M.ME)}; mtmsr r31`;
+export const rfiTo = (address, bits) => `${setSpr(26, address)}; ${setSpr(27, bits | M.ME)}; rfi`;
 export const hid0On = (bits) =>
   `mfspr r31, 1008; oris r31, r31, ${bits >>> 16}; ori r31, r31, ${bits & 0xffff}; mtspr 1008, r31`;
 export const dbat = (pair, upper, lower) => pairAt((pair < 4 ? 536 : 560) + 2 * pair, upper, lower);
@@ -115,7 +115,7 @@ export function run(name, source, { code = {}, prepare = (_) => {}, then = (_) =
 
 /** Runs `source` at AT in little-endian mode, after `setup` in big-endian mode. */
 export function runLittleEndian(name, setup, source, { msr = 0, prepare = (_) => {} } = {}) {
-  return run(name, `${setup}; ${setSpr(26, AT)}; ${setSpr(27, M.LE | M.ME | M.FP | msr)}; rfi`, {
+  return run(name, `${setup}; ${rfiTo(AT, M.LE | M.FP | msr)}`, {
     prepare: (machine) => {
       load(machine.ram, source, AT, { littleEndian: true });
       prepare(machine);

@@ -2,9 +2,10 @@
 import { assemble } from '../../../../node/cpu/asm/assemble.js';
 import { MPC850 } from '../../../../node/cpu/cores/mpc850.js';
 import { Ram } from '../../../../node/memory/ram.js';
+import { set } from '../assemble.js';
 import { bareCore, START } from '../bare.js';
 
-export { START };
+export { set, START };
 export const [DSISR, DAR, SRR0, SRR1] = [18, 19, 26, 27];
 export const [MI_CTR, MI_AP, MI_EPN, MI_TWC, MI_RPN] = [784, 786, 787, 789, 790];
 export const [MD_CTR, M_CASID, MD_AP, MD_EPN, M_TWB, MD_TWC, MD_RPN, M_TW] = [792, 793, 794, 795, 796, 797, 798, 799];
@@ -12,8 +13,6 @@ export const [EE, PR, FP, ME, SE, BE, IR, DR, RI, LE] = [
   0x8000, 0x4000, 0x2000, 0x1000, 0x400, 0x200, 0x20, 0x10, 2, 1,
 ];
 
-export const set = (register, value) =>
-  `lis ${register}, ${(value | 0) >> 16}; ori ${register}, ${register}, ${value & 0xffff}`;
 /** These use r12. */
 export const setSpr = (number, value) => `${set('r12', value)}; mtspr ${number}, r12`;
 export const setMsr = (bits) => `${set('r12', ME | bits)}; mtmsr r12`;

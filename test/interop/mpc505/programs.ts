@@ -1,8 +1,10 @@
 // Runs assembly source on the mpc505 board, and gives the words that it shows.
+// Section and table numbers in this folder are those of the MPC505 technical summary.
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { parseScenario, runScenario } from '../../runner/index.js';
+import { expect, test } from 'vitest';
+import { parseScenario, runScenario } from '../../../runner/index.js';
 
 /** From the address maps, tables 31 and 71. */
 const REGISTERS = {
@@ -15,8 +17,9 @@ const REGISTERS = {
 };
 const VECTORS = [0x200, 0x500, 0x700, 0x900, 0xe00, 0x1000];
 
-// The macros change r0, r3 to r5, r28 and r29. A handler shows its vector, and goes on after the instruction that caused
-// it, or after the `call` whose fetch failed. After an interrupt it goes on where that came, with MSR[EE] clear.
+// The macros change r0, r3 to r5, r28 and r29. A handler shows its vector, and goes on after the instruction
+// that caused it, or after the `call` whose fetch failed. After an interrupt it goes on where that came,
+// with MSR[EE] clear.
 const PRELUDE = String.raw`
 ${Object.entries(REGISTERS)
   .map(([name, offset]) => `.set ${name}, ${0x80070000 + offset}`)
@@ -61,4 +64,27 @@ export async function runOnMpc505(source, { from = 'rom', node = {}, ...keys } =
   } finally {
     rmSync(folder, { recursive: true });
   }
+}
+
+export const MACHINE_CHECK = 0x200;
+/** What `peek` shows when its load fails. */
+export const REFUSED = [MACHINE_CHECK, 0xffffffff];
+export const USER = 'msr 0x4000';
+export const SRAM = 0xfffff000;
+export const BLR = 0x4e800020;
+export const BOOTED = { from: 'firmware' };
+/** The code for each of some values, one after the other. */
+export const each = (values, codeFor) => values.map(codeFor).join(';');
+export const peek = (...addresses) => each(addresses, (address) => `peek ${address}`);
+export const between = (least, most) =>
+  expect.toSatisfy((value) => value >= least && value <= most, `${least} to ${most}`);
+
+/** A test for each row: its code shows these words, and gives that warning or none. */
+export function table(rows) {
+  test.each(rows)('$name', async ({ code, words, options, warning }) => {
+    const result = await runOnMpc505(code, options);
+    expect(result.words).toEqual(words);
+    if (warning) expect(result.warnings.join('\n')).toMatch(warning);
+    else expect(result.warnings).toEqual([]);
+  });
 }
