@@ -1,7 +1,6 @@
 // Floating-point loads and stores. They neither round nor touch the FPSCR, and a signalling NaN stays one.
 import { extended, type Emitter, type Instruction } from '../instructions/instruction.js';
-import { misalignedWhen } from '../instructions/operands.js';
-import { allForms, indexed, type Transfer } from '../instructions/storage.js';
+import { allForms, indexed, wordAligned } from '../instructions/storage.js';
 import { type Value, valueOf } from '../wasm/value.js';
 import { Bits, choose, Double, fpr, setFpr } from './double.js';
 import { FRD, FRS } from './fields.js';
@@ -24,16 +23,6 @@ function narrowed(e: Emitter, x: Double): Value {
   const significand = middle.and(WORD.fraction).or(WORD.leadingOne);
   const denormal = shortfall.lessThan(SINGLE.bits).choose(significand.shiftRight(shortfall), 0);
   return shortfall.greaterThan(0).choose(high.and(WORD.sign).or(denormal), middle.insert(high, WORD.topTwo));
-}
-
-function wordAligned(cost: Transfer['cost'], move: Transfer['move']): Transfer {
-  return {
-    cost,
-    move: (e, address) => {
-      misalignedWhen(e, address.and(3), address);
-      move(e, address);
-    },
-  };
 }
 
 const loadSingle = wordAligned('load', (e, address) => setFpr(e, FRD, widened(e.load(address, 4))));

@@ -39,9 +39,9 @@ function updating({ cost, move }: Transfer): Transfer {
   };
 }
 
-function wordAligned(move: Transfer['move']): Transfer {
+export function wordAligned(cost: Cost, move: Transfer['move']): Transfer {
   return {
-    cost: 'serializing',
+    cost,
     move: (e, address) => {
       misalignedWhen(e, address.and(3), address);
       move(e, address);
@@ -91,7 +91,7 @@ type RegisterMove = (e: Emitter, register: Value, address: Value) => void;
 
 /** Moves rD to r31, at a cycle each. */
 function multiple(move: RegisterMove): Transfer {
-  return wordAligned((e, address) => {
+  return wordAligned('serializing', (e, address) => {
     const count = valueOf(32).sub(e.field(RD));
     beginSeries(e, address, count);
     e.repeat(count, (index) => move(e, e.field(RD).add(index), address.add(index.shiftLeft(2))));
@@ -131,14 +131,14 @@ function stringForms(stem: string, immediateOpcode: number, indexedOpcode: numbe
   ];
 }
 
-const loadAndReserve = wordAligned((e, address) => {
+const loadAndReserve = wordAligned('serializing', (e, address) => {
   e.check(address, Access.loadAndReserve);
   write(e, RD, e.load(address, 4));
   e.set(Slot.reserved, address.or(UNRESOLVED));
 });
 
 /** The address of the reservation is not compared (MPC850 manual 7.6.6). */
-const storeConditional = wordAligned((e, address) => {
+const storeConditional = wordAligned('serializing', (e, address) => {
   e.check(address, Access.storeConditional);
   const reserved = e.get(Slot.reserved);
   e.when(reserved, () => e.store(address, 4, read(e, RS)));
