@@ -15,6 +15,7 @@ export abstract class LoopbackPort {
   protected current?: Socket;
   private readonly server = createServer({ noDelay: true }, (socket) => this.onConnection(socket));
   private readonly sockets = new Set<Socket>();
+  private readonly waiting = new Set<Socket>();
 
   constructor(
     /** Who connects, such as "GDB". */
@@ -65,21 +66,28 @@ export abstract class LoopbackPort {
   private onConnection(socket: Socket): void {
     this.sockets.add(socket);
     socket.on('error', () => {}).on('close', () => this.sockets.delete(socket));
-    if (!this.current) return this.admit(socket);
+    this.waiting.add(socket);
+    this.admitNext();
+    if (this.current === socket) return;
     setTimeout(() => {
-      if (!this.current && socket.writable) return this.admit(socket);
+      this.admitNext();
+      if (!this.waiting.delete(socket)) return;
       this.log.warn(`refused a second connection from ${this.client}`);
       socket.destroy();
     }, HANDOVER_MS).unref();
   }
 
-  private admit(socket: Socket): void {
+  private admitNext(): void {
+    const socket = [...this.waiting].find(({ writable }) => writable);
+    if (this.current || !socket) return;
+    this.waiting.delete(socket);
     this.current = socket;
     socket.on('data', (bytes: Buffer) => this.current === socket && this.onData(bytes, socket));
     socket.on('close', () => {
       if (this.current !== socket) return;
       this.current = undefined;
       this.onClose();
+      this.admitNext();
     });
     this.onConnect(socket);
   }

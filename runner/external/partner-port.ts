@@ -12,6 +12,7 @@ import type { ExternalEnd } from '../scenario/externals.js';
 const MOST_INPUT_BYTES = 2 ** 16;
 /** Of output that the partner has not read. */
 const UNREAD_BYTES = { congested: 2 ** 20, most: 2 ** 24 };
+const MOST_NEWCOMERS = 256;
 
 interface Session {
   socket: Socket;
@@ -20,12 +21,17 @@ interface Session {
   output: Uint8Array[];
 }
 
+interface Plugged {
+  session: Session;
+  adapter: Adapter;
+}
+
 export class PartnerPort extends LoopbackPort {
   /** When the next tick is due, in lockstep. */
   nextTick: Ticks = NEVER;
-  /** A connection that the simulation has not seen yet. */
-  private newcomer?: Session;
-  private plugged?: { session: Session; adapter: Adapter };
+  /** Connections that the simulation has not seen yet. Each waits until all from the one before is on the line. */
+  private readonly newcomers: Session[] = [];
+  private plugged?: Plugged;
   private readonly index: number;
 
   constructor(
@@ -41,16 +47,59 @@ export class PartnerPort extends LoopbackPort {
 
   /** An answer that lies behind a backlog can be read only if time goes on. */
   get holdsTime(): boolean {
-    const adapter = this.plugged?.adapter;
-    return this.isConnected && !!adapter?.ticksOwed && !adapter.isFull;
+    if (!this.plugged) return false;
+    const { session, adapter } = this.plugged;
+    return this.current === session.socket && !!adapter.ticksOwed && !adapter.isFull;
   }
 
   /** At a checkpoint: passes on what either side has for the other. */
   exchange(now: Ticks): void {
     this.host.standAt(now);
-    if (this.newcomer) this.plug(this.newcomer, now);
-    if (!this.plugged) return;
-    const { session, adapter } = this.plugged;
+    if (this.plugged) this.serve(this.plugged, now);
+    while (!this.plugged && this.newcomers.length > 0) this.serve(this.plug(this.newcomers.shift()!, now), now);
+  }
+
+  override close(): void {
+    this.flush();
+    super.close();
+  }
+
+  protected onConnect(socket: Socket): void {
+    this.log.info('a partner connected');
+    if (this.newcomers.push({ socket, input: [], inputBytes: 0, output: [] }) > MOST_NEWCOMERS) {
+      this.newcomers.shift();
+      this.warn('newcomers', 'partners came and went faster than the line, and what some of them sent is lost');
+    }
+    this.onChange();
+  }
+
+  protected onData(bytes: Buffer, socket: Socket): void {
+    const session = this.newcomers.at(-1) ?? this.plugged!.session;
+    session.input.push(bytes);
+    session.inputBytes += bytes.length;
+    if (session.inputBytes >= MOST_INPUT_BYTES) socket.pause();
+    this.onChange();
+  }
+
+  protected onClose(): void {
+    this.log.info('the partner left');
+    this.onChange();
+  }
+
+  private plug(session: Session, now: Ticks): Plugged {
+    const adapter = this.host.plug(this.index, {
+      write: (bytes) => session.output.push(bytes),
+      get isCongested() {
+        return session.socket.writableLength > UNREAD_BYTES.congested;
+      },
+      warn: (topic, message) => this.warn(topic, message),
+    });
+    this.nextTick = this.end.lockstep === undefined ? NEVER : now;
+    this.node.wakeAt(now);
+    return (this.plugged = { session, adapter });
+  }
+
+  private serve({ session, adapter }: Plugged, now: Ticks): void {
     try {
       if (!adapter.isFull) this.readInto(adapter, session, now);
       if (now >= this.nextTick) {
@@ -67,45 +116,6 @@ export class PartnerPort extends LoopbackPort {
       return this.unplug(now);
     }
     if (this.current !== session.socket && !adapter.isSending) this.unplug(now);
-  }
-
-  override close(): void {
-    this.flush();
-    super.close();
-  }
-
-  protected onConnect(socket: Socket): void {
-    this.log.info('a partner connected');
-    this.newcomer = { socket, input: [], inputBytes: 0, output: [] };
-    this.onChange();
-  }
-
-  protected onData(bytes: Buffer, socket: Socket): void {
-    const session = this.newcomer ?? this.plugged!.session;
-    session.input.push(bytes);
-    session.inputBytes += bytes.length;
-    if (session.inputBytes >= MOST_INPUT_BYTES) socket.pause();
-    this.onChange();
-  }
-
-  protected onClose(): void {
-    this.log.info('the partner left');
-    this.onChange();
-  }
-
-  private plug(session: Session, now: Ticks): void {
-    if (this.plugged) this.unplug(now);
-    const adapter = this.host.plug(this.index, {
-      write: (bytes) => session.output.push(bytes),
-      get isCongested() {
-        return session.socket.writableLength > UNREAD_BYTES.congested;
-      },
-      warn: (topic, message) => this.warn(topic, message),
-    });
-    this.plugged = { session, adapter };
-    this.newcomer = undefined;
-    this.nextTick = this.end.lockstep === undefined ? NEVER : now;
-    this.node.wakeAt(now);
   }
 
   private unplug(now: Ticks): void {

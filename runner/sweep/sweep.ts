@@ -1,10 +1,11 @@
 // The runs of a sweep: each variant of the scenario with each seed, in that order.
 import { dirname } from 'node:path';
-import { InputError } from '../../sim/errors.js';
+import { InputError, naming } from '../../sim/errors.js';
 import { NEVER } from '../../sim/time.js';
 import type { Report } from '../report.js';
 import { FirmwareFiles } from '../scenario/firmware.js';
 import { Problems } from '../scenario/problems.js';
+import { refuseExternals } from '../scenario/externals.js';
 import { resolveScenario, type Scenario } from '../scenario/scenario.js';
 import type { Pool } from './pool.js';
 import { countOf, type Seeds } from './seeds.js';
@@ -18,12 +19,12 @@ export interface SweepRun {
   wasCutOff: boolean;
 }
 
-export function checkSweepable({ file, duration, until, nodes }: Scenario): void {
+export function checkSweepable(scenario: Scenario): void {
+  const { file, duration, until } = scenario;
   if (duration === NEVER && until === undefined) {
     throw new InputError(`${file}: its duration is forever, so no seed would end; give it a duration, or an "until"`);
   }
-  const outsider = nodes.find(({ board }) => board === 'external');
-  if (outsider) throw new InputError(`${file}: node "${outsider.name}" is external, so no seed could be repeated`);
+  naming(file, () => refuseExternals(scenario, 'no seed could be repeated with it'));
 }
 
 export function checkCanFail({ file, expectations }: Scenario): void {

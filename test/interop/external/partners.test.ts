@@ -92,7 +92,10 @@ test.for([
   expect((await run.stop()).steps.identity.value).toBe(0x12345678);
 });
 
-test('a QEMU guest exchanges frames with an mpc850', async (context) => {
+test.for([
+  'stream,id=lan,server=off,addr.type=inet,addr.host=127.0.0.1,addr.port=',
+  'socket,id=lan,connect=127.0.0.1:',
+])('a QEMU guest exchanges frames with an mpc850: -netdev %s', async (netdev, context) => {
   const qemu = needTool(context, 'qemu-system-ppc');
   const tools = gnuTools(context);
   const firmware = (...names) => names.map((name) => join(ROOT, 'firmware', name));
@@ -118,7 +121,7 @@ test('a QEMU guest exchanges frames with an mpc850', async (context) => {
   await eventually(() => run.stdout.includes('ready'));
   const guest = startProgram(qemu, [
     ...['-M', '40p', '-bios', rom, '-nodefaults', '-display', 'none', '-chardev', 'stdio,id=out'],
-    ...['-netdev', `stream,id=lan,server=off,addr.type=inet,addr.host=127.0.0.1,addr.port=${run.port}`],
+    ...['-netdev', `${netdev}${run.port}`],
     ...['-device', 'isa-serial,chardev=out', '-device', 'ne2k_isa,netdev=lan'],
   ]);
   await eventually(() => guest.stdout.includes('3\n') || guest.child.exitCode !== null, 20_000);
@@ -136,8 +139,15 @@ test('a port in use is bad input', async () => {
   expect(stderr).toContain(`"bench.srio" on 127.0.0.1:${port}: the port is in use`);
 });
 
-test.for(['compose', 'kubernetes'])('%s refuses an external node', async (command) => {
-  const { code, stderr } = await riolab([command, EXAMPLE_FILE], { cwd: scratchFolder() });
+test('riolab node is refused the name of an external node', async () => {
+  const run = await startCommand(['fabric'], example());
+  const { code, stderr } = await commands.startNode(run.url, 'bench').done;
+  expect(code).toBe(2);
+  expect(stderr).toContain('node "bench" is external');
+});
+
+test.for(['compose', 'kubernetes', 'sweep --seeds 1..2'])('%s refuses an external node', async (command) => {
+  const { code, stderr } = await riolab([...command.split(' '), EXAMPLE_FILE], { cwd: scratchFolder() });
   expect(code).toBe(2);
   expect(stderr).toContain('node "bench" is external');
 });

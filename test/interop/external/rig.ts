@@ -9,10 +9,10 @@ import { eventually } from '../../support/commands.js';
 /** `stop` ends the run and gives its report. */
 export async function startRun(scenario) {
   const abort = new AbortController();
-  const run = { seconds: 0 };
+  const run = { seconds: 0, ports: [] };
   run.done = runScenario(parseScenario(JSON.stringify({ duration: '60s', ...scenario })), {
     signal: abort.signal,
-    onExternalListening: (_end, address) => (run.port = Number(address.split(':')[1])),
+    onExternalListening: (_end, address) => run.ports.push((run.port = Number(address.split(':')[1]))),
     onProgress: ({ simulatedSeconds }) => (run.seconds = simulatedSeconds),
   });
   run.stop = () => (abort.abort(), run.done);

@@ -86,6 +86,46 @@ test('a partner that comes back trains the link again, and a second one is turne
   expect((await run.stop()).links.wire.ports['host.srio']).toMatchObject({ state: 'up', trainings: 2 });
 });
 
+test('partners that come and go at once lose none of their frames', async () => {
+  const run = await startRun(direct('eth'));
+  const frames = `0000003c${'ff'.repeat(60)}`.repeat(100);
+  for (let visit = 0; visit < 3; visit++) {
+    const partner = await rawPartner(run.port);
+    partner.socket.end(Buffer.from(frames, 'hex'));
+    await partner.closed;
+  }
+  await run.goOn(0.1);
+  expect((await run.stop()).links.wire.ports['bench.eth']).toMatchObject({ packets: 300, dropped: 0 });
+});
+
+test('a partner that leaves in mid-packet and with a tick unanswered holds nothing up', async () => {
+  const run = await startRun(direct('srio', { lockstep: '1ms' }));
+  const first = await rawPartner(run.port);
+  await first.hears('8100');
+  first.send(`${STATUS.repeat(15)}${START}${data('0002')}00`);
+  first.socket.end();
+  const second = await rawPartner(run.port);
+  await second.hears('8100');
+  second.send('8100');
+  await second.hears(`8004${STATUS.repeat(7)}`);
+  second.send(`${STATUS.repeat(15)}${LINK_REQUEST}8100`);
+  await second.hears(control('c0'));
+});
+
+test('frames for a partner that never reads are dropped', async () => {
+  const run = await startRun({
+    nodes: { deaf: { board: 'external' }, loud: { board: 'external' } },
+    links: { wire: { ends: ['deaf.eth', 'loud.eth'], mbps: 1000 } },
+  });
+  const [deaf, loud] = await Promise.all(run.ports.map(rawPartner));
+  deaf.socket.pause();
+  loud.socket.end(Buffer.concat(Array(10_000).fill(Buffer.from(`000005ea${'ff'.repeat(1514)}`, 'hex'))));
+  await loud.closed;
+  const { links, nodes } = await run.stop();
+  expect(links.wire.ports['deaf.eth'].dropped).toBeGreaterThan(0);
+  expect(nodes.deaf.warnings).toEqual([expect.stringContaining('too slow to read')]);
+});
+
 test('in lockstep, time stands until the tick is answered', async () => {
   const run = await startRun(direct('srio', { lockstep: '10us' }));
   const partner = await rawPartner(run.port);
