@@ -5,7 +5,7 @@ import type { EngineName } from '../runner/engines.js';
 import { InputError } from '../runner/errors.js';
 import { ODT_TIMINGS } from '../runner/mpx/options.js';
 import type { VcdOptions } from '../runner/mpx/vcd-options.js';
-import type { RunOptions } from '../runner/run.js';
+import type { RunOptions } from '../runner/run-options.js';
 import { EXIT } from './exit-codes.js';
 import { collectGdbPort, debugOptions, type GdbFlags } from './gdb.js';
 import {

@@ -24,7 +24,7 @@ export function localUrl({ host, port }: ListenAddress): string {
 
 /** One port serves both protocols, so a fabric may be named by either scheme or by none. */
 export function fabricUrl(text: string, scheme: 'ws' | 'http'): string {
-  const [, secure = '', rest] = /^(?:(?:ws|http)(s?):\/\/)?([^/\s@?#]+)\/?$/i.exec(text) ?? [];
+  const [, secure = '', rest] = /^(?:(?:ws|http)(s?):\/\/)?([^/\s@?#]+)\/?$/i.exec(text ?? '') ?? [];
   const url = `${scheme}${secure.toLowerCase()}://${rest}`;
   if (rest === undefined || !URL.canParse(url)) {
     throw new InputError(`expected the fabric's address, such as ${scheme}://${DEFAULT_ADDRESS}, not "${text}"`);

@@ -10,6 +10,7 @@ export type { TraceOptions as MpxTraceOptions } from './mpx/options.js';
 export type { TraceResult as MpxTraceResult } from './mpx/result.js';
 export { type NodeOptions, runNode } from './node/node-process.js';
 export type { Report } from './report.js';
-export { type RunOptions, type RunProgress, runScenario } from './run.js';
+export type { RunOptions, RunProgress } from './run-options.js';
+export { runScenario } from './run.js';
 export { loadScenario, parseScenario, type Scenario } from './scenario/scenario.js';
 export { DISSECTOR_PATH, traceCapture, type TraceOptions } from './trace/ladder.js';

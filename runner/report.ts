@@ -1,13 +1,14 @@
 // The result of a run. docs/report.md describes each field.
-import type { Fabric } from '../fabric/fabric.js';
 import { blankFlowReport, type FlowReport } from '../fabric/flow-report.js';
 import type { LinkReport } from '../fabric/link.js';
 import type { NodeProxy } from '../fabric/node-proxy.js';
 import type { FabricPlan } from '../fabric/plan.js';
+import type { RunView } from '../fabric/server/control.js';
 import { reportSteps, type StepReport } from '../fabric/step-report.js';
 import { CACHE_COUNTS, type CacheCount, cacheCounter } from '../node/cpu/caches/counts.js';
 import { newPortStatus } from '../proto/line.js';
 import type { NodeConfig } from '../proto/wire/messages.js';
+import { toSeconds } from '../sim/time.js';
 import type { Drawn } from './scenario/draws.js';
 
 export const REPORT_FORMAT = 1;
@@ -109,13 +110,26 @@ function nodeReport({ config, console, status }: NodeProxy): NodeReport {
   };
 }
 
-/** The parts of a report that the fabric holds. */
-export function measure(fabric: Fabric): Pick<Report, 'flows' | 'links' | 'nodes' | 'steps'> {
+/** A report of the run so far, without its digest and its verdict. */
+export function measureRun(run: RunView, drawn: Report['drawn'], stoppedBy: Report['stoppedBy']): Report {
+  const { name, fabric, reproducible, now, wallSeconds, rounds } = run;
   const { plan, ledgers, links, nodes } = fabric;
   return {
+    format: REPORT_FORMAT,
+    name,
+    passed: false,
+    seed: plan.seed,
+    ...(drawn && { drawn }),
+    digest: '',
+    reproducible,
+    simulatedSeconds: toSeconds(now),
+    wallSeconds,
+    rounds,
+    stoppedBy,
     flows: byName(plan.flows, (flow) => ledgers[flow.index].report()),
     links: byName(plan.links, ({ name }) => links.get(name)!.report()),
     nodes: Object.fromEntries([...nodes].map(([name, node]) => [name, nodeReport(node)])),
     steps: reportSteps(plan.steps ?? [], fabric.stepResults()),
+    expectations: [],
   };
 }

@@ -1,5 +1,4 @@
 // Takes a run from checkpoint to checkpoint, and lets the outside world act at each.
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import type { RemoteNode } from '../fabric/cluster/remote-node.js';
 import { Coordinator } from '../fabric/coordinator.js';
@@ -14,12 +13,11 @@ import { END_OF_TIME, NEVER, type Ticks, toSeconds } from '../sim/time.js';
 import type { Debugging } from './debugging.js';
 import type { Partners } from './external/partners.js';
 import { Pacer } from './pacer.js';
-import { measure, type Report, REPORT_FORMAT, type StopReason } from './report.js';
+import { measureRun, type Report, type StopReason } from './report.js';
 import { evaluate } from './scenario/expectation.js';
 import type { Scenario } from './scenario/scenario.js';
+import { Turns } from './turns.js';
 
-/** How long the simulation may keep the event loop from serving requests and signals. */
-const LONGEST_TURN_MS = 10;
 /** A paced run sleeps at least so long, and does the work in batches; and at most so long, to keep its clock fresh. */
 const NAP_MS = { least: 10, leastWithPartners: 1, most: 50 };
 const REMINDER_MS = 10_000;
@@ -45,11 +43,10 @@ export class Simulation implements RunView {
   private stopAsked = false;
   private startedAt?: number;
   private endedAt?: number;
-  private turnStart = performance.now();
+  private readonly turns = new Turns(() => this.coordinator.allAnswered());
   private readonly coordinator: Coordinator;
   private readonly pacer?: Pacer;
   private readonly actions: (() => void)[] = [];
-  private endNap?: () => void;
   private readonly reminders = new Map<string, number>();
 
   constructor(
@@ -122,7 +119,7 @@ export class Simulation implements RunView {
       for (const remote of this.remotes.values()) remote.settle(this.now);
       this.runActions();
       this.options.onCheckpoint?.(this);
-      if (this.isTurnOver) await this.yieldTurn();
+      if (this.turns.isOver) await this.turns.pass();
     }
     await this.options.debugging?.finish(this.coordinator);
     this.endedAt = performance.now();
@@ -135,7 +132,7 @@ export class Simulation implements RunView {
     this.startedAt ??= performance.now();
     await this.coordinator.runTo(Math.min(this.coordinator.nextCheckpoint, limit));
     this.stoppedBy = this.reasonToStop();
-    if (this.isTurnOver) await this.yieldTurn();
+    if (this.turns.isOver) await this.turns.pass();
   }
 
   /** Ends the run as soon as every partition can be brought to the same time. */
@@ -148,7 +145,7 @@ export class Simulation implements RunView {
 
   /** Something outside has changed. */
   wake(): void {
-    this.endNap?.();
+    this.turns.wake();
   }
 
   /** Calls `act` when all partitions stand at the same time. */
@@ -191,21 +188,7 @@ export class Simulation implements RunView {
   }
 
   private measurements(): Report {
-    return {
-      format: REPORT_FORMAT,
-      name: this.name,
-      passed: false,
-      seed: this.fabric.plan.seed,
-      ...(this.scenario.drawn && { drawn: this.scenario.drawn }),
-      digest: '',
-      reproducible: this.reproducible,
-      simulatedSeconds: toSeconds(this.now),
-      wallSeconds: this.wallSeconds,
-      rounds: this.rounds,
-      stoppedBy: this.stoppedBy ?? null,
-      ...measure(this.fabric),
-      expectations: [],
-    };
+    return measureRun(this, this.scenario.drawn, this.stoppedBy ?? null);
   }
 
   private enter(phase: RemoteNode['phase']): void {
@@ -260,27 +243,7 @@ export class Simulation implements RunView {
   }
 
   private nap(ms: number): Promise<void> {
-    if (this.actions.length > 0 || this.stopAsked) return this.standBy(nextTurn());
-    const nap = new Promise<void>((resolve) => {
-      const timer = setTimeout(resolve, ms);
-      this.endNap = () => resolve(clearTimeout(timer));
-    });
-    return this.standBy(nap);
-  }
-
-  private get isTurnOver(): boolean {
-    return performance.now() - this.turnStart >= LONGEST_TURN_MS;
-  }
-
-  private async yieldTurn(): Promise<void> {
-    await this.standBy(nextTurn());
-    this.turnStart = performance.now();
-  }
-
-  /** Whenever the event loop turns, a debugger may stop a board. */
-  private async standBy(pause: Promise<void>): Promise<void> {
-    await pause;
-    await this.coordinator.allAnswered();
+    return this.actions.length > 0 || this.stopAsked ? this.turns.pass() : this.turns.nap(ms);
   }
 
   private isTimeToSay(topic: string): boolean {

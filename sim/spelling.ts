@@ -7,6 +7,8 @@ const LONGEST_SHOWN = 60;
 export function show(value: unknown): string {
   if (value === null || value === undefined) return 'nothing';
   if (typeof value === 'number' || typeof value === 'boolean') return String(value);
+  if (typeof value === 'bigint') return `the BigInt ${value}n`;
+  if (typeof value === 'function') return 'a function';
   if (typeof value !== 'string') return Array.isArray(value) ? 'a list' : 'a mapping';
   const short = value.length > LONGEST_SHOWN ? `${value.slice(0, LONGEST_SHOWN)}...` : value;
   return JSON.stringify(short).replace(/(?! )[\p{C}\p{Z}]/gu, (hidden) => {

@@ -1,5 +1,5 @@
 // What a run shows while it goes: console lines on standard output, and on a terminal a progress line.
-import type { RunProgress } from '../../runner/run.js';
+import type { RunProgress } from '../../runner/run-options.js';
 import { duration, printable, speed } from './format.js';
 
 export const REDRAW_MS = 100;

@@ -5,7 +5,7 @@ import { htmlReport } from '../../runner/reports/html.js';
 import { junitReport } from '../../runner/reports/junit.js';
 import type { Outcome } from '../../runner/reports/outcome.js';
 import { Timeline } from '../../runner/reports/timeline.js';
-import type { RunOptions } from '../../runner/run.js';
+import type { RunOptions } from '../../runner/run-options.js';
 import type { Scenario } from '../../runner/scenario/scenario.js';
 import { shellWord } from './format.js';
 import type { OutputFile } from './output-file.js';

@@ -1,5 +1,7 @@
 // Decoded lines as JSON objects and as text. docs/decode.md promises the objects' fields.
 import { hex } from '../../proto/rapidio/describe.js';
+import { InputError } from '../../sim/errors.js';
+import { show } from '../../sim/spelling.js';
 import { type DecodedLine, decodeLines } from './decode.js';
 import type { DecodeOptions, Item } from './item.js';
 
@@ -36,6 +38,7 @@ export function lineObject({ number: line, text, items, error }: DecodedLine): D
 
 /** What `riolab decode --json` prints for this text. */
 export function decode(text: string, options?: DecodeOptions): Decoded[] {
+  if (typeof text !== 'string') throw new InputError(`expected hexadecimal text, not ${show(text)}`);
   return decodeLines(text, options).map((line) => JSON.parse(JSON.stringify(lineObject(line))) as Decoded);
 }
 

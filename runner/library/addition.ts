@@ -3,14 +3,12 @@ import { InputError } from '../../sim/errors.js';
 import { Random } from '../../sim/random.js';
 import type { Clock } from '../../sim/scheduler.js';
 import { type Ticks, toSeconds } from '../../sim/time.js';
-import { time } from '../scenario/fields.js';
 import { writeTime } from '../scenario/quantities.js';
 import type { Context } from './api.js';
-import { checked, checkFunction, synchronous } from './arguments.js';
+import { checked, checkFunction, computedTime, synchronous } from './arguments.js';
 import type { Life, Slot } from './slot.js';
 
 const MOST_CALLS_AT_ONE_TIME = 100_000;
-const DELAY = time(0);
 
 /** One source or device on one board. */
 export class Addition {
@@ -71,7 +69,7 @@ export class Addition {
       },
       after: this.method((delay, act) => {
         checkFunction('after', act);
-        return this.callAfter(checked('after', DELAY, delay), act);
+        return this.callAfter(checked('after', computedTime, delay), act);
       }),
       random: this.method(() => random.fraction()),
       warn: this.method((message) => context.warn(`${this.name}: ${message}`, `${this.name}: ${message}`)),

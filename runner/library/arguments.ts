@@ -2,8 +2,10 @@
 import * as z from 'zod';
 import { InputError } from '../../sim/errors.js';
 import { show } from '../../sim/spelling.js';
-import { conform, type Field } from '../scenario/fields.js';
+import { END_OF_TIME, type Ticks } from '../../sim/time.js';
+import { conform, type Field, scalar, within } from '../scenario/fields.js';
 import { Problems } from '../scenario/problems.js';
+import { parseExactTime, writeTime } from '../scenario/quantities.js';
 
 /** `what` starts the message. */
 export function checked<T>(what: string, field: Field<T>, value: unknown): T {
@@ -16,6 +18,11 @@ export function checked<T>(what: string, field: Field<T>, value: unknown): T {
 export const bytes: Field<Uint8Array> = z
   .instanceof(Uint8Array, { error: ({ input }) => `expected a Uint8Array or a Buffer, not ${show(input)}` })
   .transform((given) => new Uint8Array(given));
+
+/** Rounded, since code computes its times, from a random number for instance. */
+export const computedTime: Field<Ticks> = scalar('a time such as 10ms', (written) =>
+  within(Math.round(parseExactTime(written)), 0, END_OF_TIME, writeTime),
+);
 
 export function checkFunction(what: string, value: unknown): void {
   if (typeof value !== 'function') throw new InputError(`${what}: expected a function, not ${show(value)}`);

@@ -16,13 +16,14 @@ const ADDRESS_SPACE = 2 ** 32;
 const ADDRESS = integer(0, ADDRESS_SPACE - 1);
 const LENGTH = integer(0, LIMITS.mostMemory);
 
+/** A device may keep its own state in other fields. */
 const DEVICE = mapping({
   name: text('a name').min(1, 'the name is empty'),
   address: ADDRESS,
   size: integer(1, ADDRESS_SPACE),
   interrupt: integer(0).optional(),
   build: z.unknown().optional(),
-});
+}).strip();
 
 type Place = Omit<Device, 'build'>;
 

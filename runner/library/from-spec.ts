@@ -1,10 +1,10 @@
 // From what `createSystem` is given to a checked scenario.
-import { fileURLToPath } from 'node:url';
 import { InputError } from '../../sim/errors.js';
 import { show } from '../../sim/spelling.js';
+import { pathOf } from '../scenario/files.js';
 import { FirmwareFiles, IMAGE_KEYS } from '../scenario/firmware.js';
 import { Problems } from '../scenario/problems.js';
-import { loadScenario, resolveScenario, type Scenario } from '../scenario/scenario.js';
+import { isLoadedScenario, loadScenario, resolveScenario, type Scenario } from '../scenario/scenario.js';
 
 function isMapping(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -12,7 +12,7 @@ function isMapping(value: unknown): value is Record<string, unknown> {
 
 /** The name of a file. If the image is in no file, it goes into `images` under that name. */
 function nameImage(image: unknown, path: string, images: Map<string, Uint8Array>): unknown {
-  if (image instanceof URL) return fileURLToPath(image);
+  if (image instanceof URL) return pathOf(image);
   const keep = (name: string, bytes: Uint8Array): string => {
     images.set(name, new Uint8Array(bytes));
     return name;
@@ -35,8 +35,8 @@ function withImagesNamed(nodes: unknown, images: Map<string, Uint8Array>): unkno
 }
 
 export function scenarioOf(spec: unknown, seed?: number): Scenario {
-  if (spec instanceof URL) return loadScenario(fileURLToPath(spec), { seed });
-  if (typeof spec === 'string') return loadScenario(spec, { seed });
+  if (typeof spec === 'string' || spec instanceof URL) return loadScenario(spec, { seed });
+  if (isLoadedScenario(spec)) throw new InputError("a loaded scenario is for runScenario; give the file's path here");
   if (!isMapping(spec)) throw new InputError(`expected a scenario as an object, or its path, not ${show(spec)}`);
   const images = new Map<string, Uint8Array>();
   const data = { ...spec, duration: spec.duration ?? 'forever', nodes: withImagesNamed(spec.nodes, images) };

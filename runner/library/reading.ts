@@ -26,7 +26,10 @@ export function readConfigRegister(
   options: unknown,
 ): number {
   const problems = new Problems();
-  const entry = { ...conform(WHICH_OF_SEVERAL, options, problems), read: checked('read', CONFIG_REGISTER, register) };
+  const entry = {
+    ...conform(WHICH_OF_SEVERAL, options, problems),
+    read: checked('register', CONFIG_REGISTER, register),
+  };
   const offset = problems.attempt([], () => targets.offsetOf(entry, 'read', device, []));
   problems.throwIfAny();
   const value = config.bank.peek(offset!);

@@ -22,7 +22,7 @@ import type { Scenario } from '../scenario/scenario.js';
 import { type Device as RapidIoDevice, isNode, StepTargets } from '../scenario/step-targets.js';
 import { Simulation } from '../simulation.js';
 import type { Device, Source, System, SystemOptions } from './api.js';
-import { checked } from './arguments.js';
+import { checked, computedTime } from './arguments.js';
 import { Devices } from './device.js';
 import { scenarioOf } from './from-spec.js';
 import { Gate } from './gate.js';
@@ -33,8 +33,7 @@ import { addSource } from './source.js';
 import type { FaultSpec, SystemSpec, Time } from './spec.js';
 
 const OPTIONS = mapping({ seed: integer(0).optional(), engine: word('engine', ENGINES).optional() });
-const TIME = time(0);
-const FAULT = z.looseObject({ at: TIME.optional() }, { error: 'expected an object such as { link, kind }' });
+const FAULT = z.looseObject({ at: time(0).optional() }, { error: 'expected an object such as { link, kind }' });
 
 const nextMultiple = (period: Ticks, after: Ticks): Ticks => (Math.floor(after / period) + 1) * period;
 
@@ -59,7 +58,6 @@ class SteppedSystem implements System {
   #breakage?: { cause: unknown };
 
   constructor(scenario: Scenario, engine: SystemOptions['engine']) {
-    refuseExternals(scenario, 'only runScenario serves its partner');
     const configs = scenario.nodes.map((node) => (interprets(engine) ? { ...node, interprets: true } : node));
     const fabric = new Fabric(scenario.plan, configs);
     for (const [name, proxy] of fabric.nodes) this.#slots.set(name, new Slot(proxy, this.#gate, () => this.#ticks));
@@ -80,26 +78,30 @@ class SteppedSystem implements System {
     return this.#simulation.now;
   }
 
+  /** Now, if the system stands at one. */
+  get #nextWholeCheckpoint(): Ticks {
+    return Math.ceil(this.#ticks / CHECKPOINT_PERIOD) * CHECKPOINT_PERIOD;
+  }
+
   async run(): Promise<Report> {
     await this.#gate.during(async () => {
       const { duration } = this.#scenario;
       if (duration === NEVER) throw new InputError('run needs a "duration" that ends; or use runFor or runUntil');
       // `until` is tested where an unbroken run would test it.
-      const isBetween = this.#ticks % CHECKPOINT_PERIOD !== 0;
-      let limit = isBetween ? Math.min(nextMultiple(CHECKPOINT_PERIOD, this.#ticks), duration) : duration;
-      for (; this.#simulation.state !== 'finished'; limit = duration) await this.#step(limit);
+      if (this.#ticks < duration) await this.#runTo(Math.min(this.#nextWholeCheckpoint, duration));
+      while (this.#simulation.state !== 'finished') await this.#step(duration);
     });
     return this.report();
   }
 
   async runFor(length: Time): Promise<void> {
-    await this.#gate.during(() => this.#runTo(this.#ticks + checked('runFor', TIME, length)));
+    await this.#gate.during(() => this.#runTo(this.#ticks + checked('runFor', computedTime, length)));
   }
 
   async runUntil(goal: unknown, options: unknown = {}): Promise<void> {
     await this.#gate.during(async () => {
       const { limit, every } = patienceOf(options);
-      if (isTime(goal)) return this.#runTo(this.#notPast('runUntil', checked('runUntil', TIME, goal)));
+      if (isTime(goal)) return this.#runTo(this.#notPast('runUntil', checked('runUntil', computedTime, goal)));
       const condition = goalOf(goal, this, this.#scenario);
       for (const end = this.#ticks + limit; !this.#gate.test(() => condition.holds());) {
         if (this.#ticks === end) throw new Error(condition.failure(writeTime(limit)));
@@ -210,8 +212,6 @@ class SteppedSystem implements System {
 export function createSystem(scenario: SystemSpec | string | URL, options: SystemOptions = {}): System {
   const { seed, engine } = conform(OPTIONS, options, new Problems());
   const loaded = scenarioOf(scenario, seed);
-  const external = loaded.nodes.find(({ board }) => board === 'external');
-  if (external)
-    throw new InputError(`node "${external.name}" is external, and follows the wall clock; use runScenario`);
+  refuseExternals(loaded, 'follows the wall clock; use runScenario');
   return new SteppedSystem(loaded, engine);
 }

@@ -1,5 +1,7 @@
 // Reads the files that a user names, within a size limit and in the encodings that editors write.
+import { fileURLToPath } from 'node:url';
 import { InputError, messageOf } from '../../sim/errors.js';
+import { show } from '../../sim/spelling.js';
 import { decodeText, encodingOf } from '../../sim/text-encoding.js';
 import { chunksOf } from './chunks.js';
 import { LIMITS } from './limits.js';
@@ -52,4 +54,11 @@ export function decodeUserText(bytes: Uint8Array, path: string): string {
   const encoding = encodingOf(bytes);
   if (encoding === 'windows-1252' && !bytes.includes(0)) refuseMixture(bytes, path);
   return decodeText(bytes, encoding);
+}
+
+/** What a caller of the library gives for a file. */
+export function pathOf(file: string | URL): string {
+  if (typeof file === 'string') return file;
+  if (file instanceof URL && file.protocol === 'file:') return fileURLToPath(file);
+  throw new InputError(`expected a path or a file: URL, not ${show(file instanceof URL ? file.href : file)}`);
 }

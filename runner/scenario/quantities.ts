@@ -38,7 +38,8 @@ const TIME_UNITS = new Map<string, number>([
   ['ps', NANOSECOND / 1000],
 ]);
 
-export function parseTime(written: Written): Ticks {
+/** In ticks, with any fraction of one. */
+export function parseExactTime(written: Written): number {
   const { amount, unit } = split(written);
   if (Number.isFinite(amount) && unit === '') {
     if (amount === 0) return 0;
@@ -48,6 +49,11 @@ export function parseTime(written: Written): Ticks {
   if (!Number.isFinite(exact)) {
     throw new InputError(`expected a time such as 10ms (in ps, ns, us, ms, s, min, h or d), not ${show(written)}`);
   }
+  return exact;
+}
+
+export function parseTime(written: Written): Ticks {
+  const exact = parseExactTime(written);
   const ticks = Math.round(exact);
   if (Math.abs(exact - ticks) > Math.abs(exact) * 4 * Number.EPSILON) {
     throw new InputError(`${show(written)} is not a whole number of 100ps, the step of simulated time`);

@@ -3,6 +3,7 @@ import { dirname, parse as parsePath } from 'node:path';
 import type { FabricPlan, LinkPlan } from '../../fabric/plan.js';
 import type { NodeConfig } from '../../proto/wire/messages.js';
 import { InputError } from '../../sim/errors.js';
+import { show } from '../../sim/spelling.js';
 import type { Ticks } from '../../sim/time.js';
 import { blankReport } from '../report.js';
 import { scenarioPath } from './builtin.js';
@@ -13,7 +14,7 @@ import { type Expectation, parseExpectation } from './expectation.js';
 import { checkExternals, type ExternalEnd, isExternal } from './externals.js';
 import { resolveFault } from './faults.js';
 import { conform } from './fields.js';
-import { readUserText } from './files.js';
+import { pathOf, readUserText } from './files.js';
 import { FirmwareFiles } from './firmware.js';
 import { untrainLinksToRoms } from './images.js';
 import { checkFlows } from './flows.js';
@@ -101,6 +102,7 @@ function planFabric(
 
 /** Throws an InputError with a line `FILE:LINE:COLUMN: cause` for each thing that is wrong. */
 export function parseScenario(text: string, { file = 'scenario', seed }: ParseOptions = {}): Scenario {
+  if (typeof text !== 'string') throw new InputError(`expected a scenario as YAML or JSON text, not ${show(text)}`);
   if (seed !== undefined && !(Number.isSafeInteger(seed) && seed >= 0)) {
     throw new InputError(`the seed must be a whole number from 0 to ${Number.MAX_SAFE_INTEGER}, not ${seed}`);
   }
@@ -148,8 +150,12 @@ export function resolveScenario(
   };
 }
 
+export function isLoadedScenario(value: unknown): value is Scenario {
+  return (value as Partial<Scenario> | undefined)?.elfFiles instanceof Map;
+}
+
 /** `file` may also be builtin:NAME. */
-export function loadScenario(file: string, options: LoadOptions = {}): Scenario {
-  const path = scenarioPath(file);
+export function loadScenario(file: string | URL, options: LoadOptions = {}): Scenario {
+  const path = scenarioPath(pathOf(file));
   return parseScenario(readUserText(path, LIMITS.fileBytes), { ...options, file: path });
 }

@@ -1,7 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
-import { createSystem, InputError, loadScenario, runScenario } from '../../runner/index.js';
+import { createSystem, decode, InputError, loadScenario, parseScenario, runScenario } from '../../runner/index.js';
+import { fabricUrl } from '../../runner/addresses.js';
 import { Random } from '../../sim/random.js';
 import { ROOT } from '../support/needs.js';
 import { resultOf, run, SATURATED } from '../support/scenarios.js';
@@ -28,7 +30,7 @@ describe('stepping', () => {
 
   test.each(['two-cores', 'watchdog', 'stale-dma'])('so does scenarios/%s.yaml', async (name) => {
     const path = join(ROOT, `scenarios/${name}.yaml`);
-    const whole = await runScenario(loadScenario(path));
+    const whole = await runScenario(loadScenario(pathToFileURL(path)));
     const system = createSystem(path);
     const node = Object.keys(whole.nodes).find((name) => whole.nodes[name].instructions > 0);
     for (let piece = 1; piece < 40; piece++) {
@@ -36,6 +38,21 @@ describe('stepping', () => {
       for (const register of ['pc', 'dec', 'r1']) system.readCoreRegister(node, register);
     }
     expect(resultOf(await system.run())).toEqual(resultOf(whole));
+  });
+
+  test('`until` ends a run at a whole millisecond, wherever it was cut', async () => {
+    const flows = { bulk: { from: 'a', to: 'b', type: 'doorbell', rate: '100000/s' } };
+    const system = createSystem({ ...PAIR, flows, duration: '5ms', until: 'flows.bulk.delivered > 1' });
+    await system.runFor('150us');
+    expect(await system.run()).toMatchObject({ simulatedSeconds: 0.001, stoppedBy: 'until' });
+  });
+
+  test('a computed time is rounded to 100 ps', async () => {
+    const system = createSystem(PAIR);
+    const fired = [];
+    system.addSource('a', (node) => node.after(`${1 / 3}us`, () => fired.push(node.now)));
+    await system.runFor(`${2 / 3}us`);
+    expect([...fired, system.now]).toEqual([333.3e-9, 666.7e-9]);
   });
 
   test('injected faults do what they do in a file', async () => {
@@ -278,6 +295,22 @@ describe('a device', () => {
     expect(fired).toEqual([0.005]);
   });
 
+  test('may be an instance of a class, with fields of its own', async () => {
+    class Latch {
+      name = 'latch';
+      address = 0xd000_0000;
+      size = 4;
+      written = [];
+      build() {
+        return { write: (_offset, _size, value) => this.written.push(value) };
+      }
+    }
+    const [system, latch] = [boardWith('lis r9,0xd000; stw r9,0(r9); b .'), new Latch()];
+    system.addDevice('cpu', latch);
+    await system.runFor('1us');
+    expect(latch.written).toEqual([0xd000_0000]);
+  });
+
   test('that throws rejects the run with that exception', async () => {
     const system = boardWith('lis r9,0xd000; stw r9,0(r9); b .');
     const thrown = new Error('mine');
@@ -308,6 +341,7 @@ describe('misuse', () => {
   const later = (act) => (s) => s.runFor('1ms').then(() => act(s));
   const inRun = (act) => (s) => (s.addSource('a', (node) => node.after('1us', () => act(s, node))), s.runFor('1ms'));
   const spin = (s, node) => node.after(0, () => spin(s, node));
+  const loaded = () => parseScenario(JSON.stringify({ ...PAIR, duration: '1us' }));
 
   test.each([
     [
@@ -317,6 +351,17 @@ describe('misuse', () => {
     ['nodes.cpu.firmware: <cpu.firmware>.s:2', () => boardWith('nop\nfrob r1')],
     ['expected a path, a Uint8Array or { assembly: TEXT }', () => boardWith('', { firmware: 'nop\nb .' })],
     ['unknown key "sed"', () => createSystem(PAIR, { sed: 1 })],
+    ['node "b" is external', () => createSystem({ ...PAIR, nodes: { ...PAIR.nodes, b: { board: 'external' } } })],
+    ['a loaded scenario is for runScenario', () => createSystem(loaded())],
+    ['expected a path or a file: URL', () => createSystem(new URL('data:,'))],
+    ['expected a path or a file: URL, not nothing', () => loadScenario()],
+    ['as YAML or JSON text, not a mapping', () => parseScenario(PAIR)],
+    ['takes what loadScenario or parseScenario gives, not "a.yaml"', () => runScenario('a.yaml')],
+    ['nodes must be here, processes or remote', () => runScenario(loaded(), { nodes: 'process' })],
+    ['the seed is an option of loadScenario', () => runScenario(loaded(), { seed: 5 })],
+    ['expected hexadecimal text', () => decode(Buffer.from('80ff0f', 'hex'))],
+    ['gdb must be an object', () => runScenario(loaded(), { gdb: 1234 })],
+    ["expected the fabric's address", () => fabricUrl(undefined, 'ws')],
     ['unknown node "cpi"; did you mean "cpu"?', (s) => s.console('cpi')],
     ['runFor: the time 5 has no unit', (s) => s.runFor(5)],
     ['runUntil: 10us is in the past; it is now 1ms', later((s) => s.runUntil('10us'))],
