@@ -3,7 +3,6 @@ import { availableParallelism } from 'node:os';
 import { join, parse as parsePath } from 'node:path';
 import type { EngineName } from '../runner/engines.js';
 import { InputError } from '../runner/errors.js';
-import { writeTime } from '../runner/scenario/quantities.js';
 import { loadScenario } from '../runner/scenario/scenario.js';
 import { SweepCases } from '../runner/sweep/junit.js';
 import { plotOf } from '../runner/sweep/plot.js';
@@ -11,10 +10,9 @@ import { Interrupted, Pool } from '../runner/sweep/pool.js';
 import { type Seeds, type Shard, shardOf, writeSeeds } from '../runner/sweep/seeds.js';
 import { checkCanFail, Sweep, type SweepRun } from '../runner/sweep/sweep.js';
 import { SweepTable } from '../runner/sweep/table.js';
-import { FOREVER } from '../runner/sweep/trial.js';
 import { parseVariations } from '../runner/sweep/vary.js';
 import { EXIT } from './exit-codes.js';
-import { counted, printable, shellWord } from './output/format.js';
+import { printable, shellWord } from './output/format.js';
 import { OutputFile, refuseSharedPath } from './output/output-file.js';
 import { bar, showingProgress } from './output/progress-bar.js';
 import { drawnLines, failedLines } from './output/summary.js';
@@ -39,12 +37,13 @@ export interface SweepFlags {
 const STANDARD_OUTPUT = '-';
 const MOST_SEEDS_LISTED = 50;
 
+const ENDLESS = 'warning: with duration: forever, a seed whose "until" never holds does not end. Prefer a duration.';
+
 interface Tally {
   done: number;
   /** The seed of each run that failed. */
   failed: number[];
   firstFailure?: SweepRun;
-  cutOff: number;
   /** Why it ended early: a signal, or a run that broke. */
   mishap?: Error;
 }
@@ -65,7 +64,7 @@ function tablePaths({ vary, columns, csv, plot }: SweepFlags, stem: string): { c
 }
 
 async function runAll(sweep: Sweep, pool: Pool, keepsGoing: boolean, onRun: (run: SweepRun) => void): Promise<Tally> {
-  const tally: Tally = { done: 0, failed: [], cutOff: 0 };
+  const tally: Tally = { done: 0, failed: [] };
   const progress = (seconds: number): string => {
     const left = tally.done > 0 ? `, ${Math.ceil((seconds / tally.done) * (sweep.length - tally.done))} s left` : '';
     return `${bar(tally.done, sweep.length)}, ${tally.failed.length} failed${left}`;
@@ -73,7 +72,6 @@ async function runAll(sweep: Sweep, pool: Pool, keepsGoing: boolean, onRun: (run
   await showingProgress(progress, async () => {
     for await (const run of sweep.run(pool)) {
       tally.done++;
-      if (run.wasCutOff) tally.cutOff++;
       onRun(run);
       if (run.report.passed) continue;
       tally.failed.push(run.report.seed);
@@ -94,11 +92,6 @@ function verdict({ scenario, seeds, variations, length }: Sweep, { done, failed,
   if (failed.length < 2 || variations.length > 0) return line;
   const more = failed.length > MOST_SEEDS_LISTED ? ' and more; --csv lists all' : '';
   return `${line}\nFailing seeds: ${failed.slice(0, MOST_SEEDS_LISTED).join(', ')}${more}`;
-}
-
-function cutOffNote(runs: number): string {
-  const limit = `${writeTime(FOREVER)}, where a sweep ends a duration of forever`;
-  return `In ${counted(runs, 'run')}, "until" had not held by ${limit}. For another limit, give the scenario a duration.`;
 }
 
 function describeFailure(sweep: Sweep, { variant, report }: SweepRun, command?: string): string {
@@ -139,6 +132,7 @@ export async function sweepFile(file: string, typed: string, flags: SweepFlags, 
   const stream = streamBeside([flags.out, ...documents]);
   const say = (text: string): void => void stream.write(`${printable(text)}\n`);
 
+  if (sweep.isEndless) process.stderr.write(`${ENDLESS}\n`);
   tuneV8(scenario.plan.flows.length > 0);
   const pool = new Pool({ jobs, engine, signal });
   try {
@@ -156,7 +150,6 @@ export async function sweepFile(file: string, typed: string, flags: SweepFlags, 
     write(paths.plot, plotFile, () => plotOf(table!));
     write(flags.junit, junitFile, () => cases!.xml(mishap?.message));
     say(verdict(sweep, tally));
-    if (tally.cutOff > 0) say(cutOffNote(tally.cutOff));
     if (firstFailure) say(`\n${describeFailure(sweep, firstFailure, commandOf(firstFailure))}`);
     if (mishap && !(mishap instanceof Interrupted)) throw mishap;
     if (!firstFailure) return mishap ? EXIT.broke : EXIT.passed;

@@ -1,7 +1,7 @@
 // From a seed that fails to the least that still fails in the same way. Each step is kept only if a run shows that.
 import { createHash } from 'node:crypto';
 import type { Fault } from '../../fabric/plan.js';
-import { NEVER, SECOND, type Ticks } from '../../sim/time.js';
+import { END_OF_TIME, NEVER, SECOND, type Ticks } from '../../sim/time.js';
 import type { Report } from '../report.js';
 import { writeFault } from '../scenario/faults.js';
 import { writeTime } from '../scenario/quantities.js';
@@ -9,7 +9,7 @@ import type { Scenario } from '../scenario/scenario.js';
 import { failExactlyAlike, Failure } from './failure.js';
 import { DIALS, DURATIONS, simplerForms, spellsOf, withOwnStreams } from './milder.js';
 import type { Pool } from './pool.js';
-import { FOREVER, type Trial } from './trial.js';
+import type { Trial } from './trial.js';
 
 /** Of more hits or spells than this, the last are tried: once a fault is as short as can be, its culprit is there. */
 const MOST_PARTS = 1024;
@@ -56,7 +56,7 @@ export class Shrinker {
     this.faults = withOwnStreams(scenario.plan.faults);
     this.runEnd = endOf(report);
     // With other faults, an `until` may never hold.
-    const ample = DURATIONS.find((duration) => duration >= Math.min(2 * this.runEnd, FOREVER))!;
+    const ample = DURATIONS.find((duration) => duration >= 2 * this.runEnd) ?? END_OF_TIME;
     this.duration = scenario.duration === NEVER ? ample : scenario.duration;
   }
 

@@ -15,8 +15,6 @@ import { describeValues, suggestingPaths, type Variant, variantsOf, type Variati
 export interface SweepRun {
   variant: Variant;
   report: Report;
-  /** Its duration is forever, and its `until` had not held when the sweep ended it. */
-  wasCutOff: boolean;
 }
 
 export function checkSweepable(scenario: Scenario): void {
@@ -34,8 +32,9 @@ export function checkCanFail({ file, expectations }: Scenario): void {
 
 export class Sweep {
   readonly variants: Variant[];
+  /** Only its `until` ends one of the variants, and a fault may keep that from ever holding. */
+  readonly isEndless: boolean = false;
   private readonly firmware: FirmwareFiles;
-  private readonly endless = new Set<Variant>();
 
   /** Checks every variant, so that nothing is refused after hours of work. */
   constructor(
@@ -52,7 +51,7 @@ export class Sweep {
     for (const variant of this.variants) {
       const varied = this.scenarioOf(variant);
       checkSweepable(varied);
-      if (varied.duration === NEVER) this.endless.add(variant);
+      this.isEndless ||= varied.duration === NEVER;
     }
   }
 
@@ -90,8 +89,7 @@ export class Sweep {
           `${this.describe(variant, seed ?? this.scenarioOf(variant).plan.seed)} broke: ${outcome.breakage}`,
         );
       }
-      const { report } = outcome;
-      yield { variant, report, wasCutOff: this.endless.has(variant) && report.stoppedBy === 'duration' };
+      yield { variant, report: outcome.report };
     }
   }
 

@@ -1,10 +1,6 @@
 // One run of a sweep, as plain data that can be sent to a worker, and what comes back.
 import type { Fault } from '../../fabric/plan.js';
-import { SECOND, type Ticks } from '../../sim/time.js';
 import type { Report } from '../report.js';
-
-/** What `duration: forever` stands for in a trial, since a fault may keep `until` from ever holding. */
-export const FOREVER: Ticks = 10 * SECOND;
 
 export interface Trial {
   /** A scenario's data. Paths in it are relative to `file`. */

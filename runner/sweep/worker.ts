@@ -4,14 +4,14 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { Fabric } from '../../fabric/fabric.js';
 import { Pins } from '../../fabric/pins.js';
 import { messageOf } from '../../sim/errors.js';
-import { NEVER } from '../../sim/time.js';
+import { END_OF_TIME } from '../../sim/time.js';
 import { type EngineName, interprets } from '../engines.js';
 import { SILENT } from '../log.js';
 import { FirmwareFiles } from '../scenario/firmware.js';
 import { Problems } from '../scenario/problems.js';
 import { resolveScenario } from '../scenario/scenario.js';
 import { Simulation } from '../simulation.js';
-import { type Finished, FOREVER, type Order, type Outcome, type Trial } from './trial.js';
+import type { Finished, Order, Outcome, Trial } from './trial.js';
 
 const { engine } = workerData as { engine?: EngineName };
 const firmwareByFile = new Map<string, FirmwareFiles>();
@@ -24,7 +24,8 @@ async function run({ source, file, seed, pin }: Trial): Promise<Finished> {
   const fabric = new Fabric(scenario.plan, nodes);
   const pins = new Pins(fabric, pin?.most ?? 0);
   if (pin) fabric.faults.pins.set(scenario.plan.faults[pin.fault], pins);
-  const duration = scenario.duration === NEVER ? FOREVER : scenario.duration;
+  // An endless run would be held to the wall clock.
+  const duration = Math.min(scenario.duration, END_OF_TIME);
   simulation = new Simulation({ ...scenario, duration }, fabric, undefined, { log: SILENT });
   return { report: await simulation.run(), pins: pins.faults };
 }

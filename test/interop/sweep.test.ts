@@ -211,17 +211,12 @@ test.for([
   expect([...stdout.matchAll(/"middle">([^<]*)</g)].map(([, label]) => label)).toEqual(labels);
 });
 
-test('a run whose "until" never holds is ended after ten seconds', async () => {
-  const flows = { bulk: { from: 'a', to: 'b', type: 'doorbell', rate: '10/s' } };
-  const scenario = {
-    ...PAIR,
-    duration: 'forever',
-    until: 'flows.bulk.lost > 0',
-    flows,
-    expect: ['simulatedSeconds == 10'],
-  };
-  const stdout = expect.stringContaining('In 1 run, "until" had not held by 10s');
-  expect(await sweep(scenario, ['--seeds', '1'])).toMatchObject({ code: 0, stdout });
+test('a run that only its "until" ends gets a warning, and as long as it needs', async () => {
+  const flows = { bulk: { from: 'a', to: 'b', type: 'doorbell', rate: '1/s' } };
+  const until = 'flows.bulk.delivered == 30';
+  const scenario = { ...PAIR, duration: 'forever', until, flows, expect: [until, 'stoppedBy == "until"'] };
+  const stderr = expect.stringContaining('a seed whose "until" never holds does not end');
+  expect(await sweep(scenario, ['--seeds', '1'])).toMatchObject({ code: 0, stderr });
 });
 
 test('a seed that ends its worker breaks the sweep, which still names an earlier failure', async () => {
