@@ -18,12 +18,24 @@ const MOST_NODE_FIELDS = 2 ** 19;
 const LENGTH_DELIMITED = 2;
 const WITH_DEFAULTS = { defaults: true, arrays: true, objects: true };
 
+/** A new writer would outgrow its buffer several times in each message. */
+let spareWriter: protobuf.Writer | undefined;
+const MOST_SPARE_BYTES = 2 ** 20;
+
+function encode(type: protobuf.Type, message: object): Uint8Array {
+  const writer = spareWriter ?? protobuf.Writer.create();
+  spareWriter = undefined;
+  const bytes = type.encode(message, writer).finish();
+  if (bytes.length <= MOST_SPARE_BYTES) spareWriter = writer.reset();
+  return bytes;
+}
+
 export function encodeNodeMessage(message: NodeMessage): Uint8Array {
-  return NODE_MESSAGE.encode(message).finish();
+  return encode(NODE_MESSAGE, message);
 }
 
 export function encodeFabricMessage(message: FabricMessage): Uint8Array {
-  return FABRIC_MESSAGE.encode(message).finish();
+  return encode(FABRIC_MESSAGE, message);
 }
 
 /** Counts fields at every depth without building anything, and stops once there are more than `most`. */
