@@ -2,7 +2,7 @@
 import type { Command } from 'commander';
 import type { FabricClient, FaultStatus, Status } from '../runner/fabric-client.js';
 import { fabricOption, tokenFromEnvironment } from './options.js';
-import { duration } from './output/format.js';
+import { duration, faultText } from './output/format.js';
 
 export interface LiveFlags {
   fabric: string;
@@ -18,8 +18,7 @@ export async function clientFor({ fabric }: LiveFlags): Promise<FabricClient> {
 }
 
 export function faultLine({ id, fault }: FaultStatus): string {
-  const pairs = Object.entries(fault).map(([key, value]) => `${key}: ${value}`);
-  return `fault ${id}: { ${pairs.join(', ')} }`;
+  return `fault ${id}: ${faultText(fault)}`;
 }
 
 export function stateLine({ name, state, paused, simulatedSeconds, durationSeconds, waitingFor }: Status): string {

@@ -104,3 +104,18 @@ export function originOption(meaning: string): Option {
 export function collect(text: string, earlier: string[] = []): string[] {
   return [...earlier, text];
 }
+
+/** For an option that gives each node one `noun`. `pattern` captures the node and the value, and `form` describes it. */
+export function collectByNode<T>(
+  pattern: RegExp,
+  form: string,
+  noun: string,
+  convert: (value: string) => T,
+): (text: string, earlier?: Record<string, T>) => Record<string, T> {
+  return (text, earlier = {}) => {
+    const [, node, value] = pattern.exec(text) ?? [];
+    if (node === undefined) throw new InvalidArgumentError(`It must be ${form}.`);
+    if (Object.hasOwn(earlier, node)) throw new InvalidArgumentError(`"${node}" already has a ${noun}.`);
+    return { ...earlier, [node]: convert(value) };
+  };
+}

@@ -1,6 +1,6 @@
 // What `run` and `fabric` have in common: all but where the nodes are.
 import { dirname, relative, resolve } from 'node:path';
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Command, Option } from 'commander';
 import type { EngineName } from '../runner/engines.js';
 import { InputError } from '../runner/errors.js';
 import { ODT_TIMINGS } from '../runner/mpx/options.js';
@@ -9,6 +9,8 @@ import type { RunOptions } from '../runner/run-options.js';
 import { EXIT } from './exit-codes.js';
 import { collectGdbPort, debugOptions, type GdbFlags } from './gdb.js';
 import {
+  collect,
+  collectByNode,
   engineOption,
   scenarioArgument,
   seconds,
@@ -17,7 +19,7 @@ import {
   tokenFromEnvironment,
   wholeNumber,
 } from './options.js';
-import { OutputFile, refuseSharedPath } from './output/output-file.js';
+import { outputFiles } from './output/output-file.js';
 import { RunDisplay } from './output/run-display.js';
 import { printSummary } from './output/summary.js';
 import { tuneV8 } from './v8.js';
@@ -39,15 +41,9 @@ export interface RunFlags extends GdbFlags, VcdOptions {
   randomHorizons?: number;
 }
 
-function collectVcd(text: string, files: Record<string, string> = {}): Record<string, string> {
-  const [, node, file] = /^([^=]+)=(.+)$/.exec(text) ?? [];
-  if (node === undefined) throw new InvalidArgumentError('It must be NODE=FILE, such as alpha=bus.vcd.');
-  if (Object.hasOwn(files, node)) throw new InvalidArgumentError(`"${node}" already has a file.`);
-  return { ...files, [node]: file };
-}
+const collectVcd = collectByNode(/^([^=]+)=(.+)$/, 'NODE=FILE, such as alpha=bus.vcd', 'file', String);
 
 export function addRunOptions(command: Command, defaultListen?: string): Command {
-  const collect = (name: string, names: string[] = []): string[] => [...names, name];
   return command
     .addArgument(scenarioArgument())
     .addOption(seedOption())
@@ -90,11 +86,8 @@ export async function runFile(file: string, flags: RunFlags, nodes: RunOptions['
   const { seed, engine, listen, realtime, linger, randomHorizons, vcd, vcdFrom, vcdTo, vcdOdt } = flags;
   if (linger && listen === undefined) throw new InputError('--linger needs --listen, or there is nothing to serve');
   const scenario = loadScenario(file, { seed });
-  const outputAt = (path?: string): OutputFile | undefined =>
-    path === undefined ? undefined : new OutputFile(path, [file, ...scenario.firmwareFiles]);
   const paths = [flags.report, flags.record, flags.capture, flags.junit, flags.html, ...Object.values(vcd ?? {})];
-  refuseSharedPath(paths);
-  const [reportFile, recordFile, captureFile, junit, html] = paths.map(outputAt);
+  const [reportFile, recordFile, captureFile, junit, html] = outputFiles(paths, [file, ...scenario.firmwareFiles]);
   const documents =
     (junit ?? html) &&
     new (await import('./output/run-documents.js')).RunDocuments(

@@ -5,7 +5,7 @@ import { writeTime } from '../runner/scenario/quantities.js';
 import type { Scenario } from '../runner/scenario/scenario.js';
 import { Shrinker } from '../runner/sweep/shrink.js';
 import { shrunkText, verifyShrunk } from '../runner/sweep/shrunk-file.js';
-import { counted, shellWord } from './output/format.js';
+import { counted, faultText, shellWord } from './output/format.js';
 import type { OutputFile } from './output/output-file.js';
 import { showingProgress } from './output/progress-bar.js';
 import { failedLines } from './output/summary.js';
@@ -13,10 +13,7 @@ import { failedLines } from './output/summary.js';
 const MOST_FAULTS_SHOWN = 20;
 
 function faultLines(faults: Record<string, string | number>[]): string[] {
-  const lines = faults.slice(0, MOST_FAULTS_SHOWN).map((fault) => {
-    const keys = Object.entries(fault).map(([key, value]) => `${key}: ${value}`);
-    return `  - { ${keys.join(', ')} }`;
-  });
+  const lines = faults.slice(0, MOST_FAULTS_SHOWN).map((fault) => `  - ${faultText(fault)}`);
   return faults.length > lines.length ? [...lines, `  and ${faults.length - lines.length} more`] : lines;
 }
 

@@ -3,19 +3,20 @@ import { availableParallelism } from 'node:os';
 import { join, parse as parsePath } from 'node:path';
 import type { EngineName } from '../runner/engines.js';
 import { InputError } from '../runner/errors.js';
+import { UNFINISHED } from '../runner/reports/outcome.js';
 import { loadScenario } from '../runner/scenario/scenario.js';
 import { SweepCases } from '../runner/sweep/junit.js';
 import { plotOf } from '../runner/sweep/plot.js';
 import { Interrupted, Pool } from '../runner/sweep/pool.js';
-import { type Seeds, type Shard, shardOf, writeSeeds } from '../runner/sweep/seeds.js';
+import { type Seeds, type Shard, shardOf } from '../runner/sweep/seeds.js';
 import { checkCanFail, Sweep, type SweepRun } from '../runner/sweep/sweep.js';
 import { SweepTable } from '../runner/sweep/table.js';
 import { parseVariations } from '../runner/sweep/vary.js';
 import { EXIT } from './exit-codes.js';
-import { printable, shellWord } from './output/format.js';
-import { OutputFile, refuseSharedPath } from './output/output-file.js';
+import { printable, runCommand } from './output/format.js';
+import { OutputFile, outputFiles } from './output/output-file.js';
 import { bar, showingProgress } from './output/progress-bar.js';
-import { drawnLines, failedLines } from './output/summary.js';
+import { describeFailure, type Tally, verdict } from './output/sweep-summary.js';
 import { shrinkTo } from './shrinking.js';
 import { tuneV8 } from './v8.js';
 
@@ -35,18 +36,8 @@ export interface SweepFlags {
 }
 
 const STANDARD_OUTPUT = '-';
-const MOST_SEEDS_LISTED = 50;
 
 const ENDLESS = 'warning: with duration: forever, a seed whose "until" never holds does not end. Prefer a duration.';
-
-interface Tally {
-  done: number;
-  /** The seed of each run that failed. */
-  failed: number[];
-  firstFailure?: SweepRun;
-  /** Why it ended early: a signal, or a run that broke. */
-  mishap?: Error;
-}
 
 function checkFlags({ seeds, shard, vary, out, shrink }: SweepFlags): void {
   if (!seeds && !vary) throw new InputError('give --seeds, such as --seeds 1..1000, or --vary PATH=V1,V2');
@@ -82,28 +73,6 @@ async function runAll(sweep: Sweep, pool: Pool, keepsGoing: boolean, onRun: (run
   return tally;
 }
 
-function verdict({ scenario, seeds, variations, length }: Sweep, { done, failed, mishap }: Tally): string {
-  if (length === 0) return `PASSED ${scenario.name}: this shard has no seeds`;
-  const word = failed.length > 0 ? 'FAILED' : mishap ? 'STOPPED' : 'PASSED';
-  const counts = [`${done - failed.length} passed`];
-  if (failed.length > 0) counts.push(`${failed.length} failed`);
-  if (done < length) counts.push(`${length - done} not run`);
-  const line = `${word} ${scenario.name}${seeds ? `, seeds ${writeSeeds(seeds)}` : ''}: ${counts.join(', ')}`;
-  if (failed.length < 2 || variations.length > 0) return line;
-  const more = failed.length > MOST_SEEDS_LISTED ? ' and more; --csv lists all' : '';
-  return `${line}\nFailing seeds: ${failed.slice(0, MOST_SEEDS_LISTED).join(', ')}${more}`;
-}
-
-function describeFailure(sweep: Sweep, { variant, report }: SweepRun, command?: string): string {
-  const lines = [
-    `The first to fail is ${sweep.describe(variant, report.seed)}`,
-    drawnLines(report),
-    failedLines(report),
-  ];
-  if (command) lines.push(`To repeat it: ${command}`);
-  return lines.filter(Boolean).join('\n');
-}
-
 /** `typed` is the file as the user named it, which may be builtin:NAME. Returns the exit code. */
 export async function sweepFile(file: string, typed: string, flags: SweepFlags, signal: AbortSignal): Promise<number> {
   checkFlags(flags);
@@ -115,23 +84,22 @@ export async function sweepFile(file: string, typed: string, flags: SweepFlags, 
   const table = (paths.csv ?? paths.plot) === undefined ? undefined : new SweepTable(sweep, flags.columns);
   if (!table) checkCanFail(scenario);
   const commandOf = ({ report }: SweepRun): string | undefined =>
-    flags.vary ? undefined : `riolab run ${shellWord(typed)} --seed ${report.seed}`;
+    flags.vary ? undefined : runCommand(typed, report.seed);
   const cases = flags.junit === undefined ? undefined : new SweepCases(sweep, commandOf);
   const documents = [paths.csv, paths.plot, flags.junit];
   const named = [flags.out, ...documents].map((path) => (path === STANDARD_OUTPUT ? undefined : path));
-  refuseSharedPath(named);
   if (documents.filter((path) => path === STANDARD_OUTPUT).length > 1) {
     throw new InputError('standard output can take only one of --csv, --plot and --junit; give the others files');
   }
-  const outputAt = (path?: string): OutputFile | undefined =>
-    path === undefined ? undefined : new OutputFile(path, sweep.inputs);
-  const [outFile, csvFile, plotFile, junitFile] = named.map(outputAt);
+  const [outFile, csvFile, plotFile, junitFile] = outputFiles(named, sweep.inputs);
   // Neither words nor another document must get into a document.
   const streamBeside = (others: (string | undefined)[]): NodeJS.WriteStream =>
     others.includes(STANDARD_OUTPUT) ? process.stderr : process.stdout;
   const stream = streamBeside([flags.out, ...documents]);
   const say = (text: string): void => void stream.write(`${printable(text)}\n`);
 
+  // An earlier sweep's file would stand for this one if it were killed.
+  if (junitFile?.isExistingFile) junitFile.write(cases!.xml(UNFINISHED));
   if (sweep.isEndless) process.stderr.write(`${ENDLESS}\n`);
   tuneV8(scenario.plan.flows.length > 0);
   const pool = new Pool({ jobs, engine, signal });
@@ -157,7 +125,7 @@ export async function sweepFile(file: string, typed: string, flags: SweepFlags, 
     const { variant, report } = firstFailure;
     // Where settings vary, some are meant to be too much for the system.
     if (flags.shrink && !mishap && (!flags.vary || flags.out !== undefined)) {
-      const out = flags.out === undefined ? outputAt(`${stem}-seed-${report.seed}.yaml`) : outFile;
+      const out = flags.out === undefined ? new OutputFile(`${stem}-seed-${report.seed}.yaml`, sweep.inputs) : outFile;
       const { summary, text } = await shrinkTo(out, sweep.scenarioOf(variant, report.seed), report, pool);
       say(`\n${summary}`);
       if (!out) streamBeside(documents).write(text);

@@ -2,13 +2,13 @@
 import type { Coordinator } from '../fabric/coordinator.js';
 import { DebugLink } from '../fabric/debug-link.js';
 import type { NodeProxy } from '../fabric/node-proxy.js';
-import { BOARD_CATALOG } from '../node/boards/catalog.js';
 import type { NodeConfig, NodeConnection } from '../proto/wire/messages.js';
 import { InputError, messageOf } from '../sim/errors.js';
 import { unknown } from '../sim/spelling.js';
 import type { Ticks } from '../sim/time.js';
 import { GdbPort } from './gdb-port.js';
 import type { Logger } from './log.js';
+import { hasProcessor } from './scenario/nodes.js';
 import { parseTime, writeTime } from './scenario/quantities.js';
 import type { Scenario } from './scenario/scenario.js';
 
@@ -47,7 +47,7 @@ function stopTimeOf(written: string, { duration }: Scenario): Ticks {
 function checkPort(name: string, port: number, { nodes, plan }: Scenario): void {
   const node = nodes.find((candidate) => candidate.name === name);
   if (!node) throw new InputError(`--gdb: ${unknown('node', name, plan.nodes)}`);
-  if (BOARD_CATALOG[node.board].defaultMhz === undefined) {
+  if (!hasProcessor(node)) {
     throw new InputError(`--gdb: "${name}" is a ${node.board} board, with no processor`);
   }
   if (!Number.isInteger(port) || port < 0 || port > LARGEST_PORT) {

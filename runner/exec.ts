@@ -15,6 +15,7 @@ import { Ram } from '../node/memory/ram.js';
 import { InputError } from '../sim/errors.js';
 import { hex } from '../sim/registers.js';
 import { type EngineName, interprets } from './engines.js';
+import { MIB } from './scenario/limits.js';
 
 export interface ExecOptions {
   readonly image: Uint8Array;
@@ -28,7 +29,6 @@ export interface ExecOptions {
   write(fd: number, bytes: Uint8Array): void;
 }
 
-const MIB = 2 ** 20;
 const PAGE_BYTES = 4096;
 const STACK_BYTES = 8 * MIB;
 const MOST_MEMORY = 2048 * MIB;

@@ -8,10 +8,10 @@ import { reportSteps, type StepReport } from '../fabric/step-report.js';
 import { CACHE_COUNTS, type CacheCount, cacheCounter } from '../node/cpu/caches/counts.js';
 import { newPortStatus } from '../proto/line.js';
 import type { NodeConfig } from '../proto/wire/messages.js';
-import { toSeconds } from '../sim/time.js';
+import { SECOND, type Ticks, toSeconds } from '../sim/time.js';
 import type { Drawn } from './scenario/draws.js';
 
-export const REPORT_FORMAT = 1;
+const REPORT_FORMAT = 1;
 
 export type StopReason = 'duration' | 'until' | 'signal' | 'time-limit';
 
@@ -52,6 +52,8 @@ export interface Report {
   steps: Record<string, StepReport>;
   expectations: ExpectationReport[];
 }
+
+export const endTimeOf = ({ simulatedSeconds }: Report): Ticks => Math.round(simulatedSeconds * SECOND);
 
 export function byName<T extends { name: string }, R>(items: readonly T[], make: (item: T) => R): Record<string, R> {
   return Object.fromEntries(items.map((item) => [item.name, make(item)]));

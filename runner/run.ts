@@ -5,7 +5,7 @@ import type { RunView } from '../fabric/server/control.js';
 import { type Goodbye, GoodbyeReason } from '../proto/wire/messages.js';
 import { toSeconds } from '../sim/time.js';
 import { Debugging } from './debugging.js';
-import { interprets } from './engines.js';
+import { onEngine } from './engines.js';
 import { Partners } from './external/partners.js';
 import { LiveControl } from './live-control.js';
 import { SILENT } from './log.js';
@@ -17,6 +17,7 @@ import { checkRun, DEFAULT_GRACE_SECONDS, type RunOptions } from './run-options.
 import type { Scenario } from './scenario/scenario.js';
 import type { Serving } from './serving.js';
 import { Simulation } from './simulation.js';
+import type { StreamedFile } from './streamed-file.js';
 import { CaptureFile } from './trace/capture-file.js';
 
 function checkpointWatcher(options: RunOptions): (view: RunView) => void {
@@ -38,9 +39,8 @@ export async function runScenario(scenario: Scenario, options: RunOptions = {}):
   const faults = scenario.plan.faults.map((fault) => ({ ...fault }));
   const debugs = Object.keys(options.gdb ?? {}).length > 0 || options.stopAt !== undefined;
   const debugging = debugs ? new Debugging(scenario, options, log, stop) : undefined;
-  const configs = withBusRecording(scenario.nodes, options)
-    .map((node) => (interprets(options.engine) ? { ...node, interprets: true } : node))
-    .map((node) => debugging?.configure(node) ?? node);
+  const boards = onEngine(withBusRecording(scenario.nodes, options), options.engine);
+  const configs = boards.map((node) => debugging?.configure(node) ?? node);
   const fabric = new Fabric({ ...scenario.plan, faults }, configs);
   // The network's libraries take longer to load than a short run takes, so they are loaded only if needed.
   const network = nodes === 'here' && options.listen === undefined ? undefined : await import('./serving.js');
@@ -48,7 +48,7 @@ export async function runScenario(scenario: Scenario, options: RunOptions = {}):
   const partners =
     scenario.externals.length > 0 ? new Partners(scenario.externals, fabric, log, () => simulation.wake()) : undefined;
   let capture: CaptureFile | undefined;
-  const files: (CaptureFile | VcdFile)[] = [];
+  const files: StreamedFile[] = [];
   const watch = checkpointWatcher(options);
   const simulation: Simulation = new Simulation(scenario, fabric, gateway?.nodes, {
     ...options,

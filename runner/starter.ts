@@ -1,10 +1,11 @@
 // The project that `riolab init` writes: a scenario, its schema, and firmware with its drivers and a built image.
-import { lstatSync, mkdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { InputError, messageOf } from '../sim/errors.js';
 import { packagePath } from '../sim/package-path.js';
 import { type Files, shippedFiles } from './deploy/stack.js';
 import { SCHEMA_FILE, scenarioJsonSchema } from './scenario/json-schema.js';
+import { checkFolder, exists } from './writing.js';
 
 export const STARTER = {
   scenario: 'scenario.yaml',
@@ -32,7 +33,8 @@ function starterFiles(): Files {
 }
 
 function refuseExisting(paths: string[]): void {
-  const existing = paths.filter((path) => lstatSync(path, { throwIfNoEntry: false }));
+  for (const path of paths) checkFolder(dirname(path));
+  const existing = paths.filter(exists);
   if (existing.length === 0) return;
   const others = existing.length > 1 ? `, as do ${existing.length - 1} more of the starter's files` : '';
   throw new Error(`${existing[0]} exists${others}. Nothing was written; name another folder`);

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { InputError } from '../../runner/errors.js';
+import { collect } from '../options.js';
 import { printLines } from '../output/lines.js';
 
 interface TraceFlags {
@@ -17,7 +18,6 @@ async function trace(file: string | undefined, { link: links, from, to, dissecto
 }
 
 export function addTrace(program: Command): void {
-  const collect = (name: string, names: string[] = []): string[] => [...names, name];
   program
     .command('trace')
     .description("prints a capture's exchange as a ladder")

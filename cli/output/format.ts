@@ -1,8 +1,7 @@
 // Numbers and tables for people.
-import type { Column } from '../../runner/reports/figures.js';
+import { aligned, type Column, keysAndValues } from '../../runner/reports/figures.js';
 
-export { bitRate, counted, duration } from '../../runner/reports/figures.js';
-export type { Column };
+export { counted, duration } from '../../runner/reports/figures.js';
 
 /** Text from a board or a file must not be able to drive the terminal. */
 export function printable(text: string): string {
@@ -12,6 +11,15 @@ export function printable(text: string): string {
 /** A path as it must be typed in a command. */
 export const shellWord = (text: string): string =>
   /^[\w./:@+-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+
+/** The command that repeats a run. */
+export function runCommand(file: string, seed: number): string {
+  return `riolab run ${shellWord(file.replace(/^-/, './-'))} --seed ${seed}`;
+}
+
+/** A fault as a scenario has it. */
+export const faultText = (fault: Record<string, string | number>): string =>
+  `{ ${keysAndValues(Object.entries(fault))} }`;
 
 export function speed(simulatedSeconds: number, wallSeconds: number): string {
   const ratio = simulatedSeconds / wallSeconds;
@@ -28,10 +36,7 @@ export function table<Row>(title: string, rows: Record<string, Row>, columns: Co
     [title, ...columns.map(([heading]) => heading)],
     ...Object.entries(rows).map(([name, row]) => [name, ...columns.map(([, cell]) => String(cell(row)))]),
   ];
-  const widths = lines[0].map((_, column) => Math.max(...lines.map((line) => line[column].length)));
-  const pad = (cell: string, column: number): string =>
-    column === 0 ? cell.padEnd(widths[0]) : cell.padStart(widths[column]);
-  return lines.map((line) => line.map(pad).join('  ')).join('\n');
+  return aligned(lines, 1).join('\n');
 }
 
 export function printSections(sections: string[]): void {

@@ -1,8 +1,9 @@
-import { accessSync, constants, lstatSync, mkdirSync, renameSync, statSync, writeFileSync } from 'node:fs';
+import { accessSync, constants, lstatSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { InputError, messageOf } from '../../runner/errors.js';
+import { checkFolder, replaceFile } from '../../runner/writing.js';
 
-export function refuseSharedPath(paths: (string | undefined)[]): void {
+function refuseSharedPath(paths: (string | undefined)[]): void {
   const files = paths.flatMap((path) => (path === undefined || path.startsWith('/dev/') ? [] : [resolve(path)]));
   const shared = files.find((path, index) => files.indexOf(path) !== index);
   if (shared) throw new InputError(`${shared} is named for two outputs; give each its own file`);
@@ -16,6 +17,7 @@ export class OutputFile {
     inputs: string[] = [],
   ) {
     try {
+      checkFolder(dirname(path));
       mkdirSync(dirname(path), { recursive: true });
       const existing = statSync(path, { throwIfNoEntry: false });
       if (existing?.isDirectory() || path.endsWith('/')) throw new Error('it is a folder');
@@ -30,10 +32,8 @@ export class OutputFile {
   }
 
   write(contents: string | Uint8Array): void {
-    if (!this.canBeReplaced()) return writeFileSync(this.path, contents);
-    const draft = `${this.path}.${process.pid}.tmp`;
-    writeFileSync(draft, contents);
-    renameSync(draft, this.path);
+    if (this.canBeReplaced()) replaceFile(this.path, contents);
+    else writeFileSync(this.path, contents);
   }
 
   /** False for a pipe or a device, where a second write would follow the first. */
@@ -50,4 +50,10 @@ export class OutputFile {
       return false;
     }
   }
+}
+
+/** Checks the outputs of one command, which may neither share a file nor replace an input. */
+export function outputFiles(paths: (string | undefined)[], inputs: string[]): (OutputFile | undefined)[] {
+  refuseSharedPath(paths);
+  return paths.map((path) => (path === undefined ? undefined : new OutputFile(path, inputs)));
 }

@@ -3,16 +3,14 @@ import { messageOf } from '../../runner/errors.js';
 import type { Report } from '../../runner/report.js';
 import { htmlReport } from '../../runner/reports/html.js';
 import { junitReport } from '../../runner/reports/junit.js';
-import type { Outcome } from '../../runner/reports/outcome.js';
+import { type Outcome, UNFINISHED } from '../../runner/reports/outcome.js';
 import { Timeline } from '../../runner/reports/timeline.js';
 import type { RunOptions } from '../../runner/run-options.js';
 import type { Scenario } from '../../runner/scenario/scenario.js';
-import { shellWord } from './format.js';
+import { runCommand } from './format.js';
 import type { OutputFile } from './output-file.js';
 
 type Run = Parameters<Required<RunOptions>['onStart']>[0];
-
-const UNFINISHED = 'it has not finished: it is still going, or its process was killed';
 
 export class RunDocuments {
   private run?: Run;
@@ -53,7 +51,7 @@ export class RunDocuments {
     const replay = changedRun && report ? paths.record : undefined;
     const outcome: Outcome = {
       ...{ scenario, report, breakage },
-      command: `riolab run ${shellWord((replay ?? paths.file).replace(/^-/, './-'))} --seed ${scenario.plan.seed}`,
+      command: runCommand(replay ?? paths.file, scenario.plan.seed),
       lacksLiveInput: changedRun && replay === undefined,
     };
     if (files.junit && isDue(files.junit)) files.junit.write(junitReport(outcome));

@@ -1,6 +1,7 @@
 // The end of a run, for people.
 import type { Report } from '../../runner/report.js';
 import { FLOW_COLUMNS, linkColumns, showActual, STEP_COLUMNS } from '../../runner/reports/figures.js';
+import { warningsOf } from '../../runner/reports/outcome.js';
 import { duration, printSections, table } from './format.js';
 
 const WIDEST_TEXT = 80;
@@ -40,9 +41,7 @@ function verdict(
 
 export function printSummary(report: Report, wasDebugged = false, hasExternals = false): void {
   const mishap = `${wasDebugged ? 'GDB changed a board, or ' : ''}a node was lost`;
-  const warnings = Object.entries(report.nodes).flatMap(([name, node]) =>
-    node.warnings.map((text) => `warning: ${name}: ${text}`),
-  );
+  const warnings = warningsOf(report).map((text) => `warning: ${text}`);
   printSections([
     drawnLines(report),
     flowTable(report.flows),

@@ -4,6 +4,7 @@ import { toHex } from '../../proto/rapidio/describe.js';
 import { MAX_PACKET_BYTES } from '../../proto/rapidio/frame.js';
 import { bitsOfBytes, type SymbolForm } from '../../proto/rapidio/symbol-forms.js';
 import { closesPacket, Stype1, stype1Of, STYPE1_NAMES } from '../../proto/rapidio/symbol.js';
+import { counted } from '../reports/figures.js';
 import { bitsThatMend, type DecodeOptions, type Item } from './item.js';
 import { explainPacket, isSoundPacket } from './packets.js';
 import { type Delimiter, DELIMITERS, explainSymbol, formsAllowed, symbolCrcOk } from './symbols.js';
@@ -125,7 +126,7 @@ export class Dump {
     let end = start + 1;
     while (end < this.bytes.length && continues(end)) end++;
     const hex = toHex(this.bytes.subarray(start, end));
-    const count = `${end - start} character${end - start === 1 ? '' : 's'}`;
+    const count = counted(end - start, 'character');
     const summary = idle ? `idle, ${count}` : `${count} outside any packet`;
     const problems = [];
     if (!idle && this.delimiterAt(start)) problems.push('truncated: a delimiter without a whole symbol');

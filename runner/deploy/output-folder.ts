@@ -1,15 +1,15 @@
 // Writes files into a folder of the user's, and replaces only those that it wrote and that nobody has changed since.
 import { createHash } from 'node:crypto';
-import { chmodSync, lstatSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { chmodSync, lstatSync, mkdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { InputError, messageOf } from '../../sim/errors.js';
+import { checkFolder, exists, replaceFile } from '../writing.js';
 import type { Files } from './stack.js';
 
 /** Lists what was written, in the format of sha256sum. */
 const LEDGER = '.riolab-written';
 
 const hashOf = (contents: Buffer): string => createHash('sha256').update(contents).digest('hex');
-const exists = (path: string): boolean => lstatSync(path, { throwIfNoEntry: false }) !== undefined;
 
 function foreign(path: string): InputError {
   return new InputError(`${path} was not written by riolab, or was changed since: move it, or choose another --out`);
@@ -28,15 +28,13 @@ function writeForAll(folder: string, name: string, contents: Buffer | string): v
   const path = join(folder, name);
   mkdirSync(dirname(path), { recursive: true });
   for (let parent = dirname(name); parent !== '.'; parent = dirname(parent)) chmodSync(join(folder, parent), 0o755);
-  const draft = `${path}.${process.pid}.tmp`;
-  writeFileSync(draft, contents);
-  chmodSync(draft, 0o644);
-  renameSync(draft, path);
+  replaceFile(path, contents, 0o644);
 }
 
 /** If any file is in the way, nothing is written. */
 export function writeFolder(folder: string, files: Files, emptyFolders: string[] = []): void {
   try {
+    for (const name of [...Array.from(files.keys(), dirname), ...emptyFolders]) checkFolder(join(folder, name));
     const ledger = readLedger(join(folder, LEDGER));
     for (const [name, contents] of files) {
       const path = join(folder, name);

@@ -62,7 +62,7 @@ export const MONITORS: Monitor[] = [
   },
 ];
 
-export const LOCAL_IMAGE = `riolab:${VERSION}`;
+const LOCAL_IMAGE = `riolab:${VERSION}`;
 export const SCENARIO_FOLDER = '/scenario';
 export const SCENARIO_FILE = 'scenario.yaml';
 

@@ -1,14 +1,11 @@
 // From what `createSystem` is given to a checked scenario.
 import { InputError } from '../../sim/errors.js';
 import { show } from '../../sim/spelling.js';
+import { isMapping } from '../scenario/fields.js';
 import { pathOf } from '../scenario/files.js';
 import { FirmwareFiles, IMAGE_KEYS } from '../scenario/firmware.js';
 import { Problems } from '../scenario/problems.js';
 import { isLoadedScenario, loadScenario, resolveScenario, type Scenario } from '../scenario/scenario.js';
-
-function isMapping(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
 
 /** The name of a file. If the image is in no file, it goes into `images` under that name. */
 function nameImage(image: unknown, path: string, images: Map<string, Uint8Array>): unknown {

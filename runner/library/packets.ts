@@ -109,9 +109,7 @@ export class Requester {
 
   send(given: unknown, onResponse: OnResponse = () => {}): void {
     const request = checked('request', REQUEST, given);
-    const problems = new Problems();
-    problems.attempt(PATH, () => this.post(request, onResponse));
-    problems.throwIfAny();
+    new Problems().require(PATH, () => this.post(request, onResponse));
   }
 
   private post(request: Request, onResponse: OnResponse): void {

@@ -30,10 +30,9 @@ export function readConfigRegister(
     ...conform(WHICH_OF_SEVERAL, options, problems),
     read: checked('register', CONFIG_REGISTER, register),
   };
-  const offset = problems.attempt([], () => targets.offsetOf(entry, 'read', device, []));
-  problems.throwIfAny();
-  const value = config.bank.peek(offset!);
-  if (value === undefined) throw new InputError(`"${device.name}" has no register at ${hex(offset!, 4)}`);
+  const offset = problems.require([], () => targets.offsetOf(entry, 'read', device, []));
+  const value = config.bank.peek(offset);
+  if (value === undefined) throw new InputError(`"${device.name}" has no register at ${hex(offset, 4)}`);
   return value;
 }
 

@@ -9,13 +9,14 @@ import { readUint32 } from '../../sim/bytes.js';
 import { InputError, messageOf } from '../../sim/errors.js';
 import { unknown } from '../../sim/spelling.js';
 import { END_OF_TIME, NEVER, type Ticks, toSeconds } from '../../sim/time.js';
-import { ENGINES, interprets } from '../engines.js';
+import { ENGINES, onEngine } from '../engines.js';
 import { LiveControl } from '../live-control.js';
 import { SILENT } from '../log.js';
 import type { Report } from '../report.js';
 import { refuseExternals } from '../scenario/externals.js';
 import { checkFault } from '../scenario/faults.js';
 import { conform, integer, mapping, text, time, word } from '../scenario/fields.js';
+import { hasProcessor } from '../scenario/nodes.js';
 import { lookUp, Problems } from '../scenario/problems.js';
 import { writeTime } from '../scenario/quantities.js';
 import type { Scenario } from '../scenario/scenario.js';
@@ -58,8 +59,7 @@ class SteppedSystem implements System {
   #breakage?: { cause: unknown };
 
   constructor(scenario: Scenario, engine: SystemOptions['engine']) {
-    const configs = scenario.nodes.map((node) => (interprets(engine) ? { ...node, interprets: true } : node));
-    const fabric = new Fabric(scenario.plan, configs);
+    const fabric = new Fabric(scenario.plan, onEngine(scenario.nodes, engine));
     for (const [name, proxy] of fabric.nodes) this.#slots.set(name, new Slot(proxy, this.#gate, () => this.#ticks));
     this.#scenario = scenario;
     this.#simulation = new Simulation(scenario, fabric, undefined, {
@@ -125,7 +125,7 @@ class SteppedSystem implements System {
 
   type(node: string, typed: string): void {
     const { config } = this.#slot(node);
-    if (config.mhz === 0) throw new InputError(`node "${node}" is a ${config.board} board, which has no console`);
+    if (!hasProcessor(config)) throw new InputError(`node "${node}" is a ${config.board} board, which has no console`);
     this.#control.typeNow(node, checked('text', text('the text to type'), typed));
   }
 

@@ -15,7 +15,7 @@ export function duration(seconds: number): string {
   return seconds === 0 ? '0 s' : scaled(seconds, [['s', 1], ['ms', 1e-3], ['µs', 1e-6], ['ns', 1e-9]]);
 }
 
-export function bitRate(bitsPerSecond: number): string {
+function bitRate(bitsPerSecond: number): string {
   // prettier-ignore
   return scaled(bitsPerSecond, [['Gbit/s', 1e9], ['Mbit/s', 1e6], ['kbit/s', 1e3], ['bit/s', 1]]);
 }
@@ -25,6 +25,19 @@ export function showActual(actual: unknown): string {
   if (typeof actual === 'number') return String(Number.isInteger(actual) ? actual : Number(actual.toPrecision(6)));
   if (typeof actual !== 'string' || actual.length <= LONGEST_ACTUAL) return JSON.stringify(actual);
   return `…${JSON.stringify(actual.trimEnd().split('\n').at(-1)!.slice(-LONGEST_ACTUAL))}`;
+}
+
+/** Such as "link: uplink, kind: down". */
+export function keysAndValues(entries: [string, string | number][]): string {
+  return entries.map(([key, value]) => `${key}: ${value}`).join(', ');
+}
+
+/** Rows of cells as lines with their columns in line. The first `wordColumns` are flush left, and the rest flush right. */
+export function aligned(rows: string[][], wordColumns = Infinity): string[] {
+  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
+  const pad = (cell: string, column: number): string =>
+    column < wordColumns ? cell.padEnd(widths[column]) : cell.padStart(widths[column]);
+  return rows.map((row) => row.map(pad).join('  ').trimEnd());
 }
 
 export type Column<Row> = [heading: string, cell: (row: Row) => string | number];

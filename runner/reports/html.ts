@@ -1,12 +1,19 @@
 // A run as one page, which needs no script and no other file.
 import type { Fabric } from '../../fabric/fabric.js';
-import { SECOND } from '../../sim/time.js';
-import type { ExpectationReport, Report } from '../report.js';
+import { endTimeOf, type ExpectationReport, type Report } from '../report.js';
 import { writeFault } from '../scenario/faults.js';
 import { VERSION } from '../version.js';
 import { escapeXml } from './escape.js';
 import { targetOf } from './fault-spells.js';
-import { type Column, duration, FLOW_COLUMNS, linkColumns, showActual, STEP_COLUMNS } from './figures.js';
+import {
+  type Column,
+  duration,
+  FLOW_COLUMNS,
+  keysAndValues,
+  linkColumns,
+  showActual,
+  STEP_COLUMNS,
+} from './figures.js';
 import { actualOf, caveatsOf, consolesOf, mishapOf, type Outcome, warningsOf } from './outcome.js';
 import { PAGE_STYLE } from './page-style.js';
 import { timeCharts } from './time-charts.js';
@@ -89,14 +96,14 @@ function faultTable({ faults, plan }: Fabric): string {
   const rows = faults.scheduled.map(({ fault, timesBegun }) => {
     const entries = Object.entries(writeFault(fault, plan));
     const settings = entries.filter(([key]) => !['kind', 'link', 'node', 'switch'].includes(key));
-    const written = settings.map(([key, value]) => `${key}: ${value}`).join(', ');
+    const written = keysAndValues(settings);
     return `${rowHeading(fault.kind)}${tag('td', targetOf(fault))}<td>${tag('code', written)}</td>${tag('td', timesBegun)}`;
   });
   return table(['fault', 'on', 'settings', 'begun'], rows, 'words');
 }
 
 function overTime(timeline: Timeline, report?: Report): string[] {
-  const end = report ? Math.round(report.simulatedSeconds * SECOND) : timeline.fabric.now;
+  const end = report ? endTimeOf(report) : timeline.fabric.now;
   if (end === 0) return [];
   const charts = timeCharts(timeline, end);
   const drawn = (svgs: string[]): string => svgs.map((svg) => `<figure>${svg}</figure>`).join('\n');

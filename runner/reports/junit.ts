@@ -29,6 +29,10 @@ function parent(tag: string, attributes: Attributes, children: string[], depth: 
   return element(tag, attributes, lines && `${lines}\n${'  '.repeat(depth)}`);
 }
 
+export function failureDetail(expectation: ExpectationReport): string {
+  return `expected: ${expectation.text}\nactual: ${actualOf(expectation)}`;
+}
+
 function testCases(outcome: Outcome): TestCase[] {
   const { scenario, report, command } = outcome;
   const repeat = [`repeat with: ${command}`, ...caveatsOf(outcome)].join('\n');
@@ -36,7 +40,7 @@ function testCases(outcome: Outcome): TestCase[] {
     const { text, passed, actual, hex } = expectation;
     if (passed) return { name: text };
     const message = `expected ${text}, but the actual value is ${hex ?? showActual(actual)}`;
-    const detail = `expected: ${text}\nactual: ${actualOf(expectation)}\n${repeat}`;
+    const detail = `${failureDetail(expectation)}\n${repeat}`;
     return { name: text, result: { tag: 'failure', type: 'expectation', message, detail } };
   };
   const untested = ({ text }: { text: string }): TestCase => ({

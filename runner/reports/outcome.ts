@@ -20,6 +20,9 @@ export interface Mishap {
   text: string;
 }
 
+/** What a file says from the start of the work until its end. */
+export const UNFINISHED = 'it has not finished: it is still going, or its process was killed';
+
 /** All consoles share this many characters, which keeps a file within what XML parsers and CI servers take. */
 const CONSOLE_CHARACTERS = 2 ** 20;
 const ACTUAL_CHARACTERS = 2000;

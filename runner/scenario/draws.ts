@@ -4,7 +4,7 @@ import { NANOSECOND } from '../../sim/time.js';
 import { hex } from '../../sim/registers.js';
 import { show } from '../../sim/spelling.js';
 import { type FaultTargets, resolveFault } from './faults.js';
-import type { Field } from './fields.js';
+import { type Field, isMapping } from './fields.js';
 import { type Path, Problem, type Problems } from './problems.js';
 import { writeTime } from './quantities.js';
 import { FAULT_SCHEMA, type FaultEntry } from './schema.js';
@@ -42,9 +42,6 @@ const SCALES: Partial<Record<string, Scale>> = {
 const INDEPENDENT_KEYS = ['at', 'by', 'jitter', 'probability', 'count', 'bits', 'bit'];
 const MOST_COMBINATIONS = 100_000;
 const FIELDS = new Map(Object.entries(FAULT_SCHEMA.shape) as [string, Field<unknown>][]);
-
-const isMapping = (data: unknown): data is Record<string, unknown> =>
-  typeof data === 'object' && data !== null && !Array.isArray(data);
 
 const isRange = (key: string, written: unknown): written is string =>
   typeof written === 'string' && written.includes('..') && SCALES[key] !== undefined;

@@ -171,10 +171,11 @@ function aim(entry: FaultEntry, timing: FaultTiming, targets: FaultTargets, path
   return { ...common, kind, rate: entry.rate, ...(entry.burst !== undefined && { burst: entry.burst }) };
 }
 
+export const hasCount = (fault: Fault): boolean => 'count' in fault && fault.count !== Infinity;
+
 function checkRepetition(fault: Fault, path: Path): void {
   if (fault.every === NEVER) return;
-  const endsByItself =
-    ['reset', 'memory', 'address-parity'].includes(fault.kind) || ('count' in fault && fault.count !== Infinity);
+  const endsByItself = ['reset', 'memory', 'address-parity'].includes(fault.kind) || hasCount(fault);
   if (fault.for === NEVER && !endsByItself) {
     throw new Problem([...path, 'every'], 'this fault never ends, so it cannot repeat; give it a "for"');
   }
@@ -192,9 +193,7 @@ export function resolveFault(entry: FaultEntry, targets: FaultTargets, path: Pat
 
 function resolveLiveFault(data: unknown, targets: FaultTargets, at: Ticks, problems: Problems): Fault {
   const entry = conform(LIVE_FAULT_SCHEMA, data, problems);
-  const fault = problems.attempt([], () => resolveFault({ ...entry, at }, targets, []));
-  problems.throwIfAny();
-  return fault!;
+  return problems.require([], () => resolveFault({ ...entry, at }, targets, []));
 }
 
 /** Checks one fault, given as plain data without `at`, against a loaded scenario's plan. It is to start at `at`. */

@@ -115,6 +115,10 @@ export function text(what: string): z.ZodString {
 
 export const flag = z.boolean(expected('true or false'));
 
+export function isMapping(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
 /** A mapping with fixed keys. The message for unknown keys has a line for each. */
 export function mapping<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
   const known = Object.keys(shape);

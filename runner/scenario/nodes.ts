@@ -29,6 +29,8 @@ export interface NamedNode extends NodeEntry {
 
 export const aBoard = (board: string): string => `${board === 'external' ? 'an' : 'a'} ${board} board`;
 
+export const hasProcessor = ({ board }: { board: string }): boolean => BOARD_CATALOG[board].defaultMhz !== undefined;
+
 export function largestId(idBits: IdBits): number {
   return 2 ** idBits - 1;
 }
@@ -40,7 +42,7 @@ export function checkIdFits(id: number, idBits: IdBits, path: Path): void {
 }
 
 function checkProcessorKeys(node: NamedNode, path: Path): void {
-  if (BOARD_CATALOG[node.board].defaultMhz === undefined) {
+  if (!hasProcessor(node)) {
     refuseKeys(node, PROCESSOR_KEYS, path, `${aBoard(node.board)}, which has no processor`);
   } else checkImageKeys(node, path);
   for (const [board, keys] of Object.entries(BOARD_KEYS)) {
@@ -76,9 +78,9 @@ export function checkNodes(entries: Map<string, NodeEntry>, idBits: IdBits, prob
 }
 
 export function checkInput(input: TypedInput, nodes: NamedNode[], path: Path): TypedInput {
-  const { board } = lookUp('node', input.node, nodes, [...path, 'node']);
-  if (BOARD_CATALOG[board].defaultMhz !== undefined) return input;
-  throw new Problem([...path, 'node'], `${aBoard(board)} has no console`);
+  const node = lookUp('node', input.node, nodes, [...path, 'node']);
+  if (hasProcessor(node)) return input;
+  throw new Problem([...path, 'node'], `${aBoard(node.board)} has no console`);
 }
 
 export function memoriesOf(nodes: NamedNode[]): FabricPlan['memories'] {

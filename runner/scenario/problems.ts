@@ -67,6 +67,13 @@ export class Problems {
     }
   }
 
+  /** The same for a check that stands alone: gives its result, or throws with all that has been found. */
+  require<T>(path: Path, check: () => T): T {
+    const result = this.attempt(path, check);
+    this.throwIfAny();
+    return result as T;
+  }
+
   /** Checks each entry of a section on its own, and returns the results of those that pass. */
   each<Key extends string | number, Entry, T>(
     section: string,

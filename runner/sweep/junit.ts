@@ -1,6 +1,5 @@
 // A sweep as JUnit XML, with a test case for each run.
-import { junitSuite, type TestCase } from '../reports/junit.js';
-import { actualOf } from '../reports/outcome.js';
+import { failureDetail, junitSuite, type TestCase } from '../reports/junit.js';
 import type { Sweep, SweepRun } from './sweep.js';
 
 export class SweepCases {
@@ -21,8 +20,7 @@ export class SweepCases {
     const failed = report.expectations.filter(({ passed }) => !passed);
     const command = this.commandOf(run);
     const message = `expected ${failed.map(({ text }) => text).join('; ')}`;
-    const lines = failed.map((expectation) => `expected: ${expectation.text}\nactual: ${actualOf(expectation)}`);
-    const detail = [...lines, ...(command ? [`repeat with: ${command}`] : [])].join('\n');
+    const detail = [...failed.map(failureDetail), ...(command ? [`repeat with: ${command}`] : [])].join('\n');
     this.cases.push({ name, result: { tag: 'failure', type: 'expectation', message, detail } });
   }
 

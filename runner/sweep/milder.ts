@@ -2,12 +2,13 @@
 import { isInstant, streamNameOf } from '../../fabric/faults.js';
 import type { Fault } from '../../fabric/plan.js';
 import { NANOSECOND, NEVER, type Ticks } from '../../sim/time.js';
+import { hasCount } from '../scenario/faults.js';
 
 const powersOfTen = Array.from({ length: 15 }, (_, power) => 10 ** power);
 const from = (first: number, count: number): number[] => Array.from({ length: count }, (_, index) => first + index);
 
 /** Every whole number with up to two significant digits, rising. */
-export const AMOUNTS = [...from(1, 9), ...powersOfTen.flatMap((scale) => from(10, 90).map((digits) => digits * scale))];
+const AMOUNTS = [...from(1, 9), ...powersOfTen.flatMap((scale) => from(10, 90).map((digits) => digits * scale))];
 const TIMES = AMOUNTS.filter((ticks) => ticks >= NANOSECOND);
 
 /** Coarser, so that a run ends a little after its failure and not at the very tick. */
@@ -19,8 +20,6 @@ export interface Dial {
   steps: number[];
   turnedTo(value: number): Fault;
 }
-
-const hasCount = (fault: Fault): boolean => 'count' in fault && fault.count !== Infinity;
 
 function dialOf(key: string, steps: number[]): (fault: Fault) => Dial | undefined {
   return (fault) => {

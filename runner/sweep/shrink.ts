@@ -1,8 +1,8 @@
 // From a seed that fails to the least that still fails in the same way. Each step is kept only if a run shows that.
 import { createHash } from 'node:crypto';
 import type { Fault } from '../../fabric/plan.js';
-import { END_OF_TIME, NEVER, SECOND, type Ticks } from '../../sim/time.js';
-import type { Report } from '../report.js';
+import { END_OF_TIME, NEVER, type Ticks } from '../../sim/time.js';
+import { endTimeOf, type Report } from '../report.js';
 import { writeFault } from '../scenario/faults.js';
 import { writeTime } from '../scenario/quantities.js';
 import type { Scenario } from '../scenario/scenario.js';
@@ -17,8 +17,6 @@ const MOST_PARTS = 1024;
 const MOST_PARTS_KEPT = { random: 16, repeated: 4, counted: 1 };
 /** Shortening the run takes a run for each fault at each step, and so does trying each alone. */
 const FEW_FAULTS = 16;
-
-const endOf = (report: Report): Ticks => Math.round(report.simulatedSeconds * SECOND);
 
 /** Finds the lowest of the rising `steps` below `now` that `holds`, on the guess that all above it do. */
 async function bisect(steps: number[], now: number, holds: (value: number) => Promise<boolean>): Promise<void> {
@@ -54,7 +52,7 @@ export class Shrinker {
     private readonly pool: Pool,
   ) {
     this.faults = withOwnStreams(scenario.plan.faults);
-    this.runEnd = endOf(report);
+    this.runEnd = endTimeOf(report);
     // With other faults, an `until` may never hold.
     const ample = DURATIONS.find((duration) => duration >= 2 * this.runEnd) ?? END_OF_TIME;
     this.duration = scenario.duration === NEVER ? ample : scenario.duration;

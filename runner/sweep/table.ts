@@ -2,7 +2,8 @@
 import { naming } from '../../sim/errors.js';
 import { blankReport } from '../report.js';
 import { type Cell, csvRow } from '../reports/escape.js';
-import { fieldPath, readField } from '../scenario/expectation.js';
+import { hasProcessor } from '../scenario/nodes.js';
+import { fieldPath, readField } from '../scenario/report-paths.js';
 import type { Scenario } from '../scenario/scenario.js';
 import type { Sweep, SweepRun } from './sweep.js';
 import { type Variant, writeValue } from './vary.js';
@@ -25,7 +26,7 @@ function defaultColumns({ plan, nodes }: Scenario, drawsLinks: boolean): string[
   const links = faulty.length > 0 && !drawsLinks ? faulty : plan.links;
   const ofFlows = plan.flows.flatMap(({ name }) => FLOW_FIELDS.map((field) => `flows.${name}.${field}`));
   const ofLinks = links.flatMap(({ name }) => ['packets', ...LINK_FIELDS].map((field) => `links.${name}.${field}`));
-  const ofNodes = nodes.filter(({ mhz }) => mhz > 0).map(({ name }) => `nodes.${name}.instructions`);
+  const ofNodes = nodes.filter(hasProcessor).map(({ name }) => `nodes.${name}.instructions`);
   return [...ofFlows, ...ofLinks, ...ofNodes, 'simulatedSeconds'];
 }
 

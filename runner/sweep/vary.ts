@@ -2,6 +2,7 @@
 import { InputError, naming } from '../../sim/errors.js';
 import { alternatives, nearest, show } from '../../sim/spelling.js';
 import { SourceDocument } from '../scenario/document.js';
+import { isMapping } from '../scenario/fields.js';
 
 const MOST_COMBINATIONS = 10_000;
 
@@ -77,8 +78,7 @@ function withValue(parent: unknown, steps: string[], value: unknown, depth = 0):
   if (depth === steps.length) return value;
   if (steps[0] === 'topology' && depth === 1 && typeof parent === 'string') parent = { shape: parent };
   const step = steps[depth];
-  const isMapping = typeof parent === 'object' && parent !== null && !Array.isArray(parent);
-  const mayBeNew = isMapping && depth === steps.length - 1 && (depth !== 1 || steps[0] === 'topology');
+  const mayBeNew = isMapping(parent) && depth === steps.length - 1 && (depth !== 1 || steps[0] === 'topology');
   const exists = typeof parent === 'object' && parent !== null && Object.keys(parent).includes(step);
   if (!exists && (!mayBeNew || step === '__proto__')) refuseStep(steps, depth, parent);
   const child = withValue((parent as Record<string, unknown>)[step], steps, value, depth + 1);

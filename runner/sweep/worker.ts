@@ -5,7 +5,7 @@ import { Fabric } from '../../fabric/fabric.js';
 import { Pins } from '../../fabric/pins.js';
 import { messageOf } from '../../sim/errors.js';
 import { END_OF_TIME } from '../../sim/time.js';
-import { type EngineName, interprets } from '../engines.js';
+import { type EngineName, onEngine } from '../engines.js';
 import { SILENT } from '../log.js';
 import { FirmwareFiles } from '../scenario/firmware.js';
 import { Problems } from '../scenario/problems.js';
@@ -20,8 +20,7 @@ let simulation: Simulation | undefined;
 async function run({ source, file, seed, pin }: Trial): Promise<Finished> {
   if (!firmwareByFile.has(file)) firmwareByFile.set(file, new FirmwareFiles(dirname(file)));
   const scenario = resolveScenario(source, { file, seed }, new Problems(), firmwareByFile.get(file));
-  const nodes = scenario.nodes.map((node) => (interprets(engine) ? { ...node, interprets: true } : node));
-  const fabric = new Fabric(scenario.plan, nodes);
+  const fabric = new Fabric(scenario.plan, onEngine(scenario.nodes, engine));
   const pins = new Pins(fabric, pin?.most ?? 0);
   if (pin) fabric.faults.pins.set(scenario.plan.faults[pin.fault], pins);
   // An endless run would be held to the wall clock.

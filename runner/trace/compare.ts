@@ -1,10 +1,9 @@
 // Finds the first event at which two captures part. Each direction of a link is compared with its namesake.
 import { InputError } from '../../sim/errors.js';
-import { unknown } from '../../sim/spelling.js';
 import { NANOSECOND, type Ticks } from '../../sim/time.js';
 import { faultCommentsOf } from './fields.js';
 import { Lookahead } from './lookahead.js';
-import type { CapturedRecord, Interface } from './reader.js';
+import { type CapturedRecord, checkLinks, type Interface } from './reader.js';
 
 const CONTEXT_EVENTS = 4;
 
@@ -50,10 +49,7 @@ class Comparer {
       if (capture.failure && capture.ahead.length === 0) throw capture.failure;
     }
     const all = captures.map(({ reader }) => reader.interfaces);
-    const known = [...new Set(all.flat().map(({ link }) => link))];
-    const stranger = links.find((link) => !known.includes(link));
-    if (stranger !== undefined) throw new InputError(unknown('link', stranger, known));
-
+    checkLinks(all.flat(), links);
     const isChosen = ({ link }: Interface): boolean => links.length === 0 || links.includes(link);
     const names = all.map((interfaces) => new Set(interfaces.map(({ name }) => name)));
     const unshared = all.map((own, index) => own.filter((one) => isChosen(one) && !names[1 - index].has(one.name)));

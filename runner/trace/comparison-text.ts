@@ -1,6 +1,6 @@
 // What `riolab diff` prints.
 import { NANOSECOND } from '../../sim/time.js';
-import { counted } from '../reports/figures.js';
+import { aligned, counted } from '../reports/figures.js';
 import type { Comparison, Parting } from './compare.js';
 import { differingFields } from './fields.js';
 import { labelOf, lineOf, microseconds } from './labels.js';
@@ -8,13 +8,6 @@ import type { CapturedRecord } from './reader.js';
 
 const LETTERS = ['A', 'B'];
 const MOST_NAMED = 12;
-
-function aligned(rows: string[][]): string[] {
-  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
-  return rows
-    .map((row) => row.map((cell, column) => cell.padEnd(widths[column])).join('  '))
-    .map((line) => line.trimEnd());
-}
 
 function eventRow(capture: string, record: CapturedRecord): string[] {
   const { from, to } = record.interface;

@@ -1,22 +1,21 @@
 // A capture's record field by field, and the fields in which two records differ.
 import { readPdu } from '../../fabric/capture/exported-pdu.js';
 import { COMMENT, FLAG, type LinkFormat, RecordKind } from '../../fabric/capture/records.js';
-import { HEADER_BYTES } from '../../proto/ethernet/frame.js';
-import { describeHeaders, describePacket, describeSymbol, hex, toHex } from '../../proto/rapidio/describe.js';
+import { FCS_BYTES, HEADER_BYTES } from '../../proto/ethernet/frame.js';
+import { describeSymbol, hex, toHex } from '../../proto/rapidio/describe.js';
 import { bitsOfBytes } from '../../proto/rapidio/symbol-forms.js';
-import { readRapidIoRecord } from './labels.js';
+import { packetFields, readRapidIoRecord } from './labels.js';
 import type { CapturedRecord } from './reader.js';
 
 type Value = string | number | boolean | Uint8Array | undefined;
 type Fields = Record<string, Value>;
 
 const BYTES_SHOWN = 8;
-const FCS_BYTES = 4;
 const IN_HEX = /address|crc|offset|^info$|^(dest|src|stream)Id$/i;
 
 const BODY_FIELDS: Partial<Record<number, (body: Buffer, format: LinkFormat) => Fields>> = {
-  [RecordKind.packet]: (body, { form, addressBits }) => {
-    const fields = describePacket(body, addressBits, form) ?? describeHeaders(body, addressBits, form);
+  [RecordKind.packet]: (body, format) => {
+    const fields = packetFields(body, format);
     const payload = fields.payload === undefined ? undefined : Buffer.from(String(fields.payload), 'hex');
     return { ...fields, data: undefined, payload, length: body.length };
   },

@@ -4,7 +4,13 @@ import { COMMENT, FLAG, RECORD_HEADER_BYTES, RECORD_VERSION, RecordKind } from '
 import type { LinkFormat } from '../../fabric/capture/records.js';
 import { fcsOk, HEADER_BYTES } from '../../proto/ethernet/frame.js';
 import { INVALID, SPECIAL } from '../../proto/rapidio/code-groups.js';
-import { describeHeaders, describePacket, hex, summarizePacket } from '../../proto/rapidio/describe.js';
+import {
+  describeHeaders,
+  describePacket,
+  type Description,
+  hex,
+  summarizePacket,
+} from '../../proto/rapidio/describe.js';
 import { summarizeSymbol, toHex } from '../../proto/rapidio/describe.js';
 import { ADDRESS_SIZES } from '../../proto/rapidio/formats.js';
 import { packetCrcOk } from '../../proto/rapidio/frame.js';
@@ -32,11 +38,14 @@ export const microseconds = (time: Ticks): string =>
 const WRONG_CRC = ', wrong CRC';
 const BYTES_SHOWN = 8;
 
+/** Of a damaged packet, as many as can be read. */
+export function packetFields(body: Buffer, { form, addressBits }: LinkFormat): Description {
+  return describePacket(body, addressBits, form) ?? describeHeaders(body, addressBits, form);
+}
+
 const BODY_TEXT: Partial<Record<number, (body: Buffer, format: LinkFormat) => string>> = {
-  [RecordKind.packet]: (body, { form, addressBits }) => {
-    const fields = describePacket(body, addressBits, form) ?? describeHeaders(body, addressBits, form);
-    return summarizePacket(fields, addressBits) + (packetCrcOk(body) ? '' : WRONG_CRC);
-  },
+  [RecordKind.packet]: (body, format) =>
+    summarizePacket(packetFields(body, format), format.addressBits) + (packetCrcOk(body) ? '' : WRONG_CRC),
   [RecordKind.symbol]: (body, { form }) => {
     const bits = bitsOfBytes(body.subarray(1));
     return summarizeSymbol(bits, form) + (form.crcOk(bits) ? '' : WRONG_CRC);

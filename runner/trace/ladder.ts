@@ -2,9 +2,8 @@
 import { InputError } from '../../sim/errors.js';
 import { packagePath } from '../../sim/package-path.js';
 import { parseTime } from '../scenario/quantities.js';
-import { unknown } from '../../sim/spelling.js';
 import { labelOf, lineOf, microseconds } from './labels.js';
-import { type CapturedRecord, CaptureReader, type Interface } from './reader.js';
+import { type CapturedRecord, CaptureReader, checkLinks, type Interface, linksOf } from './reader.js';
 
 export interface TraceOptions {
   /** Without any, all are shown. */
@@ -25,10 +24,8 @@ class Ladder {
   private readonly linkWidth: number;
 
   constructor(interfaces: Interface[], links: string[] = []) {
-    const known = [...new Set(interfaces.map(({ link }) => link))];
-    const stranger = links.find((link) => !known.includes(link));
-    if (stranger !== undefined) throw new InputError(unknown('link', stranger, known));
-    for (const link of links.length > 0 ? links : known)
+    checkLinks(interfaces, links);
+    for (const link of links.length > 0 ? links : linksOf(interfaces))
       this.leftEnds.set(
         link,
         interfaces.find((one) => one.link === link)!,

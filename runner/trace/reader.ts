@@ -4,6 +4,7 @@ import { createGunzip } from 'node:zlib';
 import * as pcapng from '../../fabric/capture/pcapng.js';
 import { BLOCK, FRAMING_BYTES, LINK_TYPE, OPTION, PACKET_HEADER_BYTES, padded } from '../../fabric/capture/pcapng.js';
 import { InputError, messageOf } from '../../sim/errors.js';
+import { unknown } from '../../sim/spelling.js';
 import { NANOSECOND, type Ticks } from '../../sim/time.js';
 import { chunksOf } from '../scenario/chunks.js';
 
@@ -35,6 +36,14 @@ export interface CapturedRecord {
   comments: string[];
   /** A tool has kept only the start of `data`. */
   isCut: boolean;
+}
+
+export const linksOf = (interfaces: Interface[]): string[] => [...new Set(interfaces.map(({ link }) => link))];
+
+export function checkLinks(interfaces: Interface[], named: string[]): void {
+  const known = linksOf(interfaces);
+  const stranger = named.find((link) => !known.includes(link));
+  if (stranger !== undefined) throw new InputError(unknown('link', stranger, known));
 }
 
 /** Wireshark can save a capture compressed. */

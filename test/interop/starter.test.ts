@@ -42,6 +42,19 @@ describe('riolab init', () => {
   });
 });
 
+test.for([
+  'init mine',
+  'init mine/lab',
+  'compose builtin:assembly --out mine',
+  'run builtin:assembly --report mine/r.json',
+])('riolab %s says that a file is not a folder', async (line) => {
+  const cwd = scratchFolder();
+  writeFileSync(join(cwd, 'mine'), 'kept');
+  const stderr = expect.stringMatching(/: mine is not a folder\n$/);
+  expect(await riolab(line.split(' '), { cwd })).toMatchObject({ code: 2, stderr });
+  expect(readFileSync(join(cwd, 'mine'), 'utf8')).toBe('kept');
+});
+
 describe('builtin:NAME', () => {
   test.for([
     'check builtin:field-faults/6-cable-pulled',

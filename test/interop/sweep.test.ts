@@ -249,6 +249,21 @@ test('Ctrl-C ends a sweep in order, and not as a pass', async () => {
   expect(await started.done).toMatchObject({ code: 3, stdout, stderr: '' });
 });
 
+test('a sweep that is killed leaves no earlier pass in its --junit file', async () => {
+  const { folder, read } = await sweep(PAIR, ['--seeds', '1', '--junit', 'j.xml']);
+  expect(read('j.xml')).toContain('failures="0" errors="0"');
+  const file = scenarioFile({
+    ...PAIR,
+    duration: '1d',
+    flows: { ...PAIR.flows, bulk: { from: 'a', to: 'b', type: 'nwrite' } },
+  });
+  const started = start(['sweep', file, '--seeds', '1', '--junit', join(folder, 'j.xml')]);
+  await eventually(() => read('j.xml').includes('it has not finished'));
+  started.child.kill('SIGKILL');
+  await started.done;
+  expect(read('j.xml')).toContain('tests="1" failures="0" errors="1"');
+});
+
 test('the Indexed Job is valid, and its pods cover the seeds', async () => {
   const { stdout } = await riolab(['kubernetes', scenarioFile(HUNT), '--seeds', '1..9', '--shards', '2']);
   const [, config, job] = parseAllDocuments(stdout, { version: '1.1' }).map((document) => document.toJS());

@@ -107,5 +107,5 @@ test('the command replaces its own stack, in the working folder', async () => {
 
 test('bad options are refused by cause', () => {
   expect(() => write(CLUSTER, { image: '$IMAGE' })).toThrow('expected an image');
-  expect(() => write(CLUSTER, { out: awkwardScenario() })).toThrow(/cannot write in .*not a directory/);
+  expect(() => write(CLUSTER, { out: awkwardScenario() })).toThrow(/cannot write in .*is not a folder/);
 });
