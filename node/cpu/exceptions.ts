@@ -29,7 +29,7 @@ export class Exceptions {
 
   enter(exception: Exception, returnAddress: number, cause = 0, address?: number): void {
     const { cpu } = this;
-    const { msr, ram } = cpu;
+    const { msr } = cpu;
     this.listener?.(exception);
     cpu.options.onException?.(exception, address);
     this.taken++;
@@ -42,8 +42,7 @@ export class Exceptions {
     cpu.monitor?.exceptionTaken(exception);
     const { offset, srr1 = 0, msr: msrSet = 0 } = cpu.core.vectors[exception]!;
     const vector = (msr & MSR.IP ? HIGH_VECTORS : 0) + offset;
-    const firstWord = cpu.memory.locate(msr & MSR.ILE ? vector + 4 : vector, Access.fetch);
-    if (firstWord === undefined || isBlank(ram.read(firstWord, 4))) {
+    if (this.lacksHandler(vector)) {
       const to = address === undefined || address === cpu.pc ? '' : ` on an access to ${hex(address)}`;
       this.report('missing handler', `${exception}${to}, with no handler at ${hex(vector)}`);
     }
@@ -56,6 +55,13 @@ export class Exceptions {
     cpu.setMsr(kept | (msr & MSR.ILE ? MSR.LE : 0) | msrSet);
     cpu.pc = cpu.nextPc = vector;
     cpu.account(cpu.core.exceptionCycles, 0);
+  }
+
+  /** Whether a vector is blank, or in neither RAM nor ROM. */
+  lacksHandler(vector: number): boolean {
+    const { memory, msr, ram } = this.cpu;
+    const firstWord = memory.locate(msr & MSR.ILE ? vector + 4 : vector, Access.fetch);
+    return firstWord === undefined || isBlank(ram.read(firstWord, 4));
   }
 
   /** `rfi` */

@@ -2,7 +2,6 @@
 import { hex } from '../../sim/registers.js';
 import type { Cpu } from '../cpu/cpu.js';
 import type { Exception } from '../cpu/description.js';
-import { Access } from '../cpu/mmu.js';
 
 /** GDB's own numbers, which are the same on every host. */
 export enum Signal {
@@ -35,15 +34,10 @@ const SIGNALS: Partial<Record<Exception, Signal>> = {
   trap: Signal.trap,
 };
 
-/** Whether the core has just entered an empty vector, or one outside RAM. */
-function lacksHandler({ memory, ram, pc }: Cpu): boolean {
-  const physical = memory.peek(pc, Access.fetch);
-  return physical === undefined || ram.read(physical - (physical % 4), 4) === 0;
-}
-
 /** The stop for an exception that the core has just taken, if the firmware cannot go on from it. */
 export function crashAfter(cpu: Cpu, exception: Exception): Stop | undefined {
   const signal = SIGNALS[exception] ?? Signal.segmentation;
   if (cpu.activity === 'halted') return { signal, text: `checkstop: ${exception}` };
-  return lacksHandler(cpu) ? { signal, text: `${exception}, with no handler at ${hex(cpu.pc)}` } : undefined;
+  if (!cpu.exceptions.lacksHandler(cpu.pc)) return undefined;
+  return { signal, text: `${exception}, with no handler at ${hex(cpu.pc)}` };
 }

@@ -4,6 +4,7 @@ import { CommandKind, DebugEventKind } from '../../../proto/wire/messages.js';
 import { NO_BYTES } from '../../../sim/bytes.js';
 import { Random } from '../../../sim/random.js';
 import { MICROSECOND, MILLISECOND } from '../../../sim/time.js';
+import { assemble } from '../cpu/assemble.js';
 import { DATA, debugBoard, MAIN, PC, word } from './support.js';
 
 const TRAP = 'T05thread:1;';
@@ -205,6 +206,15 @@ test('an exception without a handler stops at the instruction that caused it', (
   expect(board.ask('c')).toBe('T04thread:1;');
   expect(board.told).toContain('illegal instruction, with no handler at 0x');
   expect(board.register(PC)).toBe(MAIN + 4);
+});
+
+test('so does one whose vector is erased ROM', () => {
+  const rom = Buffer.alloc(0x2000, 0xff);
+  rom.set(assemble('addi r3, 0, 1; tw 31, 0, 0', 0xfff00100), 0x100);
+  const board = debugBoard('', { firmware: rom, rom: { resetWord: 0 } });
+  expect(board.ask('c')).toBe(TRAP);
+  expect(board.told).toContain('trap, with no handler at 0xfff00700');
+  expect(board.register(PC)).toBe(0xfff00104);
 });
 
 describe('a reset', () => {
