@@ -1,9 +1,9 @@
 // The account of one flow: a ledger for each of its receivers, and their sum.
 import { type FlowConfig, type FlowOutcome, receiversOf } from '../proto/wire/messages.js';
-import { type Ticks, toSeconds } from '../sim/time.js';
+import type { Ticks } from '../sim/time.js';
 import type { FlowReport } from './flow-report.js';
 import { LatencyHistogram } from './latency-histogram.js';
-import { type DeliveryWatcher, latencyReport, ReceiverLedger } from './receiver-ledger.js';
+import { bitsPerSecond, type DeliveryWatcher, latencyReport, ReceiverLedger } from './receiver-ledger.js';
 
 export interface FlowRecorder {
   record(outcome: FlowOutcome, sequence: number, time: Ticks): void;
@@ -53,10 +53,10 @@ export class FlowLedger implements FlowRecorder {
     if (!flow.group) return reports[0];
     const total = { ...reports[0] };
     for (const count of SUMMED) total[count] = reports.reduce((sum, report) => sum + report[count], 0);
-    const seconds = toSeconds(Math.max(...ledgers.map((ledger) => ledger.activeTime)));
+    const activeTime = Math.max(...ledgers.map((ledger) => ledger.activeTime));
     return {
       ...total,
-      payloadBitsPerSecond: seconds > 0 ? (8 * this.deliveredBytes) / seconds : 0,
+      payloadBitsPerSecond: bitsPerSecond(this.deliveredBytes, activeTime),
       latencySeconds: latencyReport(LatencyHistogram.merged(ledgers.map(({ latencies }) => latencies))),
       receivers: Object.fromEntries(flow.group.members.map(({ node }, index) => [node, reports[index]])),
     };

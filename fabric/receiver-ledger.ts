@@ -56,7 +56,6 @@ export class ReceiverLedger {
     const { delivered, corrupted, latencies } = this;
     const sent = this.sendTimes.count;
     const lost = this.furthestDelivery + 1 - delivered - (corrupted - this.corruptedAhead);
-    const seconds = toSeconds(this.activeTime);
     return {
       sent,
       delivered,
@@ -66,7 +65,7 @@ export class ReceiverLedger {
       reordered: this.reordered,
       corrupted,
       timeouts: this.timeouts,
-      payloadBitsPerSecond: seconds > 0 ? (8 * this.deliveredBytes) / seconds : 0,
+      payloadBitsPerSecond: bitsPerSecond(this.deliveredBytes, this.activeTime),
       latencySeconds: latencyReport(latencies),
     };
   }
@@ -95,6 +94,10 @@ export class ReceiverLedger {
     this.corrupted++;
     if (sequence > this.furthestDelivery) this.corruptedAhead++;
   }
+}
+
+export function bitsPerSecond(bytes: number, time: Ticks): number {
+  return time > 0 ? (8 * bytes) / toSeconds(time) : 0;
 }
 
 export function latencyReport(latencies: LatencyHistogram): FlowReport['latencySeconds'] {

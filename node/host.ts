@@ -1,8 +1,8 @@
 // One node as a partition: its clock, its connectors and its power switch. The board itself comes and goes.
+import { connectorFor } from '../proto/connectors.js';
 import { ethernetSettings } from '../proto/ethernet/port.js';
 import { Connector, type LineEvent } from '../proto/line.js';
 import { rapidIoSettings } from '../proto/rapidio/settings.js';
-import { trainedSignal } from '../proto/rapidio/signal.js';
 import { serialSettings } from '../proto/serial/port.js';
 import { type StepDevice, StepRunner } from '../proto/steps.js';
 import {
@@ -18,6 +18,7 @@ import {
 } from '../proto/wire/messages.js';
 import { NO_BYTES } from '../sim/bytes.js';
 import { Inbox } from '../sim/inbox.js';
+import { obtain } from '../sim/maps.js';
 import { Phase, PowerDomain, Scheduler } from '../sim/scheduler.js';
 import { MILLISECOND, type Ticks } from '../sim/time.js';
 import type { Board, BoardContext, Counter, Idling, ResetCause } from './board.js';
@@ -127,17 +128,13 @@ export class NodeHost implements Partition {
     };
   }
 
-  private plugIn({ rapidio, ethernet, serial, delay }: PortConfig, port: number): Connector<unknown> {
-    const connector = new Connector(
-      rapidio ?? ethernet ?? serial,
-      rapidio ? trainedSignal(rapidio.lanes) : 1,
-      (event) => {
-        event.time += delay;
-        event.port = port;
-        this.departures.push(event);
-      },
-    );
-    if (rapidio?.startsUntrained) connector.startUntrained();
+  private plugIn(config: PortConfig, port: number): Connector<unknown> {
+    const { delay } = config;
+    const connector = connectorFor(config, (event) => {
+      event.time += delay;
+      event.port = port;
+      this.departures.push(event);
+    });
     connector.onResetDevice = () => this.askForReset();
     return connector;
   }
@@ -236,9 +233,4 @@ export class NodeHost implements Partition {
     const index = this.config.ports.findIndex((port) => port.name === name);
     return index < 0 ? Connector.unplugged(whenUnplugged) : (this.connectors[index] as Connector<Settings>);
   }
-}
-
-function obtain<T>(map: Map<string, T>, key: string, create: () => T): T {
-  if (!map.has(key)) map.set(key, create());
-  return map.get(key)!;
 }

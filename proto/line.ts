@@ -161,6 +161,12 @@ export class Connector<Settings> {
     this.send(lineEvent(now, LineEventKind.signal, signal));
   }
 
+  /** For a link of one lane, which is up whenever it has a signal. */
+  showSignal(): void {
+    this.status.state = this.signal === 0 ? 'down' : 'up';
+    this.status.lanes = this.signal === 0 ? 0 : 1;
+  }
+
   powerOff(now: Ticks): void {
     this.listener = undefined;
     this.trained = false;

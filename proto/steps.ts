@@ -1,5 +1,6 @@
 // Runs one device's scenario steps, the same in a node and in a switch. docs/steps.md describes them.
 import { Inbox } from '../sim/inbox.js';
+import { obtain } from '../sim/maps.js';
 import { Phase, type Scheduler } from '../sim/scheduler.js';
 import type { Ticks } from '../sim/time.js';
 import type { ConfigSpace } from './rapidio/config-space.js';
@@ -52,8 +53,7 @@ export class StepRunner {
     const starts = new Inbox<Turn>(scheduler, (turn) => turn.take(), Phase.device);
     const sequences = new Map<Ticks, Sequence>();
     for (const step of steps.toSorted((a, b) => a.time - b.time)) {
-      if (!sequences.has(step.time)) sequences.set(step.time, []);
-      sequences.get(step.time)!.push(step);
+      obtain(sequences, step.time, () => []).push(step);
     }
     for (const [time, sequence] of sequences) starts.post({ time, take: () => this.run(sequence) });
   }

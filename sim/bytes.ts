@@ -34,6 +34,16 @@ export function copyOf(source: Uint8Array): Uint8Array {
   return bytes;
 }
 
+export function concatenate(parts: ArrayLike<number>[]): Uint8Array {
+  const bytes = allocate(parts.reduce((sum, part) => sum + part.length, 0));
+  let offset = 0;
+  for (const part of parts) {
+    bytes.set(part, offset);
+    offset += part.length;
+  }
+  return bytes;
+}
+
 /** Bytes for work that is over before their next use. Unlike fresh ones, they stay in the processor's cache. */
 export class Scratch {
   readonly bytes: Uint8Array;
@@ -83,6 +93,18 @@ export function writeUint32(bytes: Uint8Array, offset: number, value: number): v
   bytes[offset + 1] = value >>> 16;
   bytes[offset + 2] = value >>> 8;
   bytes[offset + 3] = value;
+}
+
+/** Any number of bytes as one unsigned number. */
+export function bitsOfBytes(bytes: Iterable<number>): number {
+  let bits = 0;
+  for (const byte of bytes) bits = bits * 256 + byte;
+  return bits;
+}
+
+/** The lowest `length` bytes of a whole number, which may be negative or wider than 32 bits. */
+export function bytesOfBits(bits: number, length: number): number[] {
+  return Array.from({ length }, (_, index) => Math.floor(bits / 256 ** (length - 1 - index)) & 0xff);
 }
 
 /** Bytes that grow at their end, at a cost that is linear in all that is added. */

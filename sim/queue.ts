@@ -14,6 +14,10 @@ export class Queue<T> {
     return index < this.length ? this.items[this.slot(index)] : undefined;
   }
 
+  toArray(): T[] {
+    return Array.from({ length: this.length }, (_, index) => this.peek(index)!);
+  }
+
   push(item: T): void {
     if (this.length === this.items.length) this.grow();
     this.items[this.slot(this.length++)] = item;

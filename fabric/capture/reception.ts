@@ -1,9 +1,9 @@
 // Records what reaches a RapidIO receiver, wherever a fault has made that differ from what was sent.
 import { type LineEvent, LineEventKind } from '../../proto/line.js';
-import { type Character, IDLE_M, isData, isIdle, PD, SC } from '../../proto/rapidio/code-groups.js';
+import { charactersIn, isIdle2, leadingSymbol } from '../../proto/rapidio/characters.js';
+import { type Character, isData, isIdle, PD } from '../../proto/rapidio/code-groups.js';
 import { MAX_PACKET_BYTES, packetCrcOk, withAckId } from '../../proto/rapidio/frame.js';
-import { charactersIn } from '../../proto/rapidio/port/character-reader.js';
-import { bitsOfBytes, type SymbolForm } from '../../proto/rapidio/symbol-forms.js';
+import type { SymbolForm } from '../../proto/rapidio/symbol-forms.js';
 import {
   cmdOf,
   closesPacket,
@@ -70,26 +70,21 @@ export class Reception {
 
   /** Returns how many characters it took. */
   private readItem(characters: Character[]): number {
-    const { form } = this;
-    const [delimiter, ...rest] = characters;
-    const body = rest.slice(0, form.bytes);
-    const isClosed = form.length === 'short' || rest[form.bytes] === delimiter;
-    if ((delimiter !== SC && delimiter !== PD) || !isClosed || !body.every(isData)) {
+    const bits = leadingSymbol(characters, this.form);
+    if (bits === undefined) {
       this.readWord(characters.slice(0, WORD));
       return WORD;
     }
-    this.emit(RecordKind.symbol, FLAG.received, [delimiter, ...body]);
-    this.onSymbol(bitsOfBytes(body.map((character) => character & 0xff)), delimiter === PD, NO_BYTES, 0);
+    this.emit(RecordKind.symbol, FLAG.received, characters.slice(0, 1 + this.form.bytes));
+    this.onSymbol(bits, characters[0] === PD, NO_BYTES, 0);
     return characters.length;
   }
 
   private readWord(word: Character[]): void {
     const { packet } = this;
-    const isIdleHere = (one: Character): boolean =>
-      isIdle(one) || (this.form.length === 'long' && (isData(one) || one === IDLE_M));
     if (packet && word.every(isData)) {
       if ((packet.spelled ??= []).push(...word) > MAX_PACKET_BYTES) this.forgetPacket();
-    } else if (word.every(isIdleHere)) {
+    } else if (word.every(this.form.length === 'long' ? isIdle2 : isIdle)) {
       if (packet) this.spell.firstDamage ??= 'elsewhere';
       this.forgetPacket();
     } else {

@@ -1,6 +1,6 @@
 // Plays a board that is powered off while its process is lost, and hands over to the process that takes its place.
+import { signalWhenUp } from '../../proto/connectors.js';
 import { darken, type LineEvent, lineEvent, LineEventKind, withCountsOf } from '../../proto/line.js';
-import { trainedSignal } from '../../proto/rapidio/signal.js';
 import { type Command, CommandKind, type Grant, type NodeStatus, type Progress } from '../../proto/wire/messages.js';
 import { NO_BYTES } from '../../sim/bytes.js';
 import { NEVER, type Ticks } from '../../sim/time.js';
@@ -21,7 +21,7 @@ export class StandIn {
   private stalled = false;
 
   constructor(private readonly node: NodeProxy) {
-    this.signals = node.config.ports.map(({ rapidio }) => (rapidio ? trainedSignal(rapidio.lanes) : 1));
+    this.signals = node.config.ports.map(signalWhenUp);
   }
 
   /** Sees every grant, whoever answers it. */

@@ -114,6 +114,14 @@ export abstract class Channel {
   /** A fault began or ended. */
   protected onChange(): void {}
 
+  /** The first `drop` or `corrupt` fault that matches, and whose turn it is. */
+  protected strike(matches: (name: string) => unknown): Tamper | undefined {
+    const tamper = this.tampers.find((one) => matches(one.fault.match) && one.hits(this));
+    if (tamper) this.tap?.onFault?.(tamper.fault.kind);
+    if (tamper?.fault.kind === 'drop') this.dropped++;
+    return tamper;
+  }
+
   protected deliver(event: LineEvent): void {
     if (this.delays.length === 0 && this.delayedCount === 0) return this.handOver(event);
     for (const { fault, random } of this.delays) event.time += fault.by + random.below(fault.jitter + 1);

@@ -1,13 +1,14 @@
 // Idles and periodic status symbols are not simulated, and a packet crosses whole with its start-of-packet. This
 // channel makes each real, character by character, wherever a fault would make it matter.
 import { allLanes, type LineEvent, lineEvent, LineEventKind } from '../../proto/line.js';
+import { pairsOf } from '../../proto/rapidio/characters.js';
 import type { Character } from '../../proto/rapidio/code-groups.js';
 import { formatOf } from '../../proto/rapidio/frame.js';
 import type { RapidIoSettings } from '../../proto/rapidio/settings.js';
 import { drivenLanesOf, listenedLaneOf, trainedSignal, widthOf } from '../../proto/rapidio/signal.js';
 import { type SymbolForm, symbolCharacters } from '../../proto/rapidio/symbol-forms.js';
 import { hasBufStatus, NOP, Stype0, stype0Of } from '../../proto/rapidio/symbol.js';
-import { allocate, copyOf, NO_BYTES, writeUint16 } from '../../sim/bytes.js';
+import { copyOf, NO_BYTES } from '../../sim/bytes.js';
 import type { Alarm, Scheduler } from '../../sim/scheduler.js';
 import { NEVER, type Ticks } from '../../sim/time.js';
 import { matchesPacket, matchingFunction } from '../matching.js';
@@ -21,7 +22,6 @@ import { LineWatcher } from './line-watcher.js';
 import { NoisyLanes } from './noisy-lanes.js';
 import { PacketInProgress } from './packet-in-progress.js';
 import { withFlippedBit, withoutFunction0, withoutFunction1 } from './symbol-tampering.js';
-import type { Tamper } from './tamper.js';
 
 const STATUSES_THAT_TRAIN = 7;
 /** The ackID is not under the CRC. */
@@ -183,14 +183,6 @@ export class RapidIoChannel extends Channel {
     return this.lanes.damageTo(sent, column) ?? tampered;
   }
 
-  /** The first `drop` or `corrupt` fault that matches, and whose turn it is. */
-  private strike(matches: (name: string) => unknown): Tamper | undefined {
-    const tamper = this.tampers.find((one) => matches(one.fault.match) && one.hits(this));
-    if (tamper) this.tap?.onFault?.(tamper.fault.kind);
-    if (tamper?.fault.kind === 'drop') this.dropped++;
-    return tamper;
-  }
-
   /** May replace the bytes of the packet that the event starts. */
   private tamperWithPacket(event: LineEvent): 'drop' | 'corrupt' | undefined {
     if (event.data.length === 0) return undefined;
@@ -230,10 +222,8 @@ export class RapidIoChannel extends Channel {
 
   private deliverCharacters(characters: Character[]): void {
     if (characters.length === 0) return;
-    const pairs = allocate(2 * characters.length);
-    characters.forEach((character, i) => writeUint16(pairs, 2 * i, character));
     const lanes = this.lanes.striped.reduce((mask, lane) => mask | (1 << lane), 0);
-    this.deliver(lineEvent(this.clock.now, LineEventKind.characters, lanes, pairs));
+    this.deliver(lineEvent(this.clock.now, LineEventKind.characters, lanes, pairsOf(characters)));
   }
 
   /** Hardware heals damage with its next periodic status, or with as many as link initialisation needs. */

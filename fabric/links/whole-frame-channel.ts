@@ -58,21 +58,14 @@ export abstract class WholeFrameChannel extends Channel {
     const frame = this.exposedIn(event);
     const duration = Math.round(frame.bits * frame.bitTime);
     const start = this.clock.now - duration;
-    if (start < this.litSince || this.tamperWith(frame) === 'drop') {
-      this.dropped++;
-      return;
-    }
+    if (start < this.litSince) return void this.dropped++;
+    const tamper = this.strike(() => frame.bits > 0);
+    if (tamper?.fault.kind === 'drop') return;
+    if (tamper) this.corrupt(frame, tamper);
     this.longestFrame = Math.max(this.longestFrame, duration);
     for (const noise of this.noises) this.flipBits(frame, start, noise);
     if (this.noises.length > 0) this.forgetNoisesBefore(this.clock.now - this.longestFrame);
     this.deliver(event);
-  }
-
-  private tamperWith(frame: Exposed): 'drop' | 'corrupt' | undefined {
-    const tamper = this.tampers.find((candidate) => frame.bits > 0 && candidate.hits(this));
-    if (tamper) this.tap?.onFault?.(tamper.fault.kind);
-    if (tamper?.fault.kind === 'corrupt') this.corrupt(frame, tamper);
-    return tamper?.fault.kind;
   }
 
   /** Only the part of the frame that passed while the fault lasted is exposed. */

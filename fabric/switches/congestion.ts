@@ -1,6 +1,6 @@
 // Stops the flows into a congested output with type 7 packets, and starts them again once it has drained (Part 9).
-import { destIdOf, ftypeOf, PRIORITIES, priorityOf, rankOf, srcIdOf, ttOf } from '../../proto/rapidio/frame.js';
-import { encodePacket, Packet } from '../../proto/rapidio/packet.js';
+import { FLOW_CONTROL_PRIORITY, flowControlFor, HIGHEST_FLOW } from '../../proto/rapidio/flow-control.js';
+import { destIdOf, ftypeOf, priorityOf, rankOf, srcIdOf, ttOf } from '../../proto/rapidio/frame.js';
 import type { RapidIoPort } from '../../proto/rapidio/port/port.js';
 import type { Clock } from '../../sim/scheduler.js';
 import { MILLISECOND, type Ticks } from '../../sim/time.js';
@@ -12,14 +12,11 @@ const XON_DEPTH = 6;
 const XOFF_REPEAT: Ticks = MILLISECOND;
 /** Responses, maintenance and flow control belong to no flow. */
 const REQUEST_FTYPES = [2, 5, 6, 9, 10, 11];
-/** Flow F takes in everything above it. */
-const HIGHEST_FLOW = 5;
-const HIGHEST_PRIORITY = PRIORITIES - 1;
 
 interface StoppedFlow {
   input: RapidIoPort;
   output: RapidIoPort;
-  xoff: Packet;
+  xon: Uint8Array;
   since: Ticks;
 }
 
@@ -37,23 +34,21 @@ export class CongestionControl {
   /** The XOFF leaves by the port that the flow came in on. If that has no room, the flow's next packet tries again. */
   onArrival(packet: Uint8Array, input: RapidIoPort, output: RapidIoPort): void {
     if (depthAt(output) < XOFF_DEPTH && output.hasRoom(priorityOf(packet))) return;
-    if (!REQUEST_FTYPES.includes(ftypeOf(packet)) || !input.hasRoom(HIGHEST_PRIORITY)) return;
-    const xoff = new Packet('FLOW_CONTROL', ttOf(packet), srcIdOf(packet), destIdOf(packet), HIGHEST_PRIORITY);
-    xoff.crf = 1;
-    xoff.flowId = Math.min(rankOf(packet), HIGHEST_FLOW);
-    const key = `${xoff.tt} ${xoff.destId} ${xoff.srcId} ${xoff.flowId}`;
+    if (!REQUEST_FTYPES.includes(ftypeOf(packet)) || !input.hasRoom(FLOW_CONTROL_PRIORITY)) return;
+    const flow = { flowId: Math.min(rankOf(packet), HIGHEST_FLOW), soc: 0 };
+    const key = `${ttOf(packet)} ${srcIdOf(packet)} ${destIdOf(packet)} ${flow.flowId}`;
     const { now } = this.clock;
     if (now - (this.stopped.get(key)?.since ?? -Infinity) < XOFF_REPEAT) return;
-    this.stopped.set(key, { input, output, xoff, since: now });
-    input.send(encodePacket(xoff));
+    this.stopped.set(key, { input, output, xon: flowControlFor(packet, { ...flow, xon: 1 }), since: now });
+    input.send(flowControlFor(packet, { ...flow, xon: 0 }));
   }
 
   /** An XON waits for room as long as it must. */
   restartFlows(): void {
-    for (const [key, { input, output, xoff }] of this.stopped) {
-      if (depthAt(output) > XON_DEPTH || !output.hasRoom(0) || !input.hasRoom(HIGHEST_PRIORITY)) continue;
+    for (const [key, { input, output, xon }] of this.stopped) {
+      if (depthAt(output) > XON_DEPTH || !output.hasRoom(0) || !input.hasRoom(FLOW_CONTROL_PRIORITY)) continue;
       this.stopped.delete(key);
-      input.send(encodePacket(Object.assign(xoff, { xon: 1 })));
+      input.send(xon);
     }
   }
 }

@@ -57,9 +57,9 @@ export abstract class Repeater<Settings> {
     });
   }
 
-  private showState({ signal, status, trained }: Connector<Settings>): void {
+  private showState(connector: Connector<Settings>): void {
+    const { signal, status, trained } = connector;
     if (signal !== 0 && status.state === 'down' && !trained) status.trainings++;
-    status.state = signal === 0 ? 'down' : 'up';
-    status.lanes = signal === 0 ? 0 : 1;
+    connector.showSignal();
   }
 }

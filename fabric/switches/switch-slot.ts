@@ -1,7 +1,7 @@
 // What outlives a switch's resets: its connectors and its power switch.
+import { connectorFor } from '../../proto/connectors.js';
 import { type EthernetSettings, ethernetSettings } from '../../proto/ethernet/port.js';
 import { Connector } from '../../proto/line.js';
-import { trainedSignal } from '../../proto/rapidio/signal.js';
 import { type IdBits, type RapidIoSettings, rapidIoSettings } from '../../proto/rapidio/settings.js';
 import { type SerialSettings, serialSettings } from '../../proto/serial/port.js';
 import { type Alarm, Phase, PowerDomain, type Scheduler } from '../../sim/scheduler.js';
@@ -42,12 +42,10 @@ export class SwitchSlot {
   socket(port: number, link: LinkPlan, end: 0 | 1): Socket {
     return {
       plug: (toFabric, delay) => {
-        const signal = link.type === 'rapidio' ? trainedSignal(link.settings.lanes) : 1;
-        const connector = new Connector(portSettingsAt(link, end)[link.type], signal, (event) => {
+        const connector = connectorFor(portSettingsAt(link, end), (event) => {
           event.time += delay;
           toFabric(event);
         });
-        if (link.type === 'rapidio' && link.settings.startsUntrained) connector.startUntrained();
         connector.onResetDevice = () => this.selfReset.after(0);
         this.connectors[port] = connector;
         return atTheirTime(this.scheduler, delay, (event) => connector.receive(event));

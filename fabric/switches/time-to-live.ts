@@ -10,8 +10,7 @@ export const LONGEST_TIME_TO_LIVE: Ticks = 0xffff * TIME_TO_LIVE_COUNT;
 
 function packetsAt({ input, output }: RapidIoPort): Uint8Array[] {
   const { waiting, unacknowledged } = output.buffers;
-  const sent = Array.from({ length: unacknowledged.length }, (_, index) => unacknowledged.peek(index)!);
-  return [...input.buffered.toArray(), ...waiting.toArray(), ...sent];
+  return [...input.buffered.toArray(), ...waiting.toArray(), ...unacknowledged.toArray()];
 }
 
 export class TimeToLive {

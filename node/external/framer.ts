@@ -1,8 +1,9 @@
 // Sorts a partner's characters into symbols and packets, as the line carries them. Idles are left out.
 import { type Character, IDLE_M, isData, isIdle, PD, SC } from '../../proto/rapidio/code-groups.js';
 import { MAX_PACKET_BYTES } from '../../proto/rapidio/frame.js';
-import { bitsOfBytes, type SymbolForm } from '../../proto/rapidio/symbol-forms.js';
+import type { SymbolForm } from '../../proto/rapidio/symbol-forms.js';
 import { closesPacket, function0, NOP, Stype0, Stype1, stype1Of } from '../../proto/rapidio/symbol.js';
+import { bitsOfBytes } from '../../sim/bytes.js';
 import { StreamError } from './adapter.js';
 
 const WORD = 4;

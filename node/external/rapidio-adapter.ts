@@ -1,15 +1,15 @@
 // The transceiver of an outside RapidIO partner: it trains the lanes and gives each character its line time.
 // The link protocol is the partner's own. docs/external.md describes the stream.
 import { type Connector, type LineEvent, lineEvent, LineEventKind } from '../../proto/line.js';
+import { charactersIn, lanesIn, pairsOf } from '../../proto/rapidio/characters.js';
 import { type Character, INVALID } from '../../proto/rapidio/code-groups.js';
 import { ackIdOf } from '../../proto/rapidio/frame.js';
-import { charactersIn, lanesIn } from '../../proto/rapidio/port/character-reader.js';
 import { Training } from '../../proto/rapidio/port/training.js';
 import { type RapidIoSettings, wordTime } from '../../proto/rapidio/settings.js';
 import { widthOf } from '../../proto/rapidio/signal.js';
 import { SYMBOL_FORMS, type SymbolForm } from '../../proto/rapidio/symbol-forms.js';
 import { Cause, parameter1Of, Stype0, stype0Of, Stype1, stype1Of } from '../../proto/rapidio/symbol.js';
-import { NO_BYTES, writeUint16 } from '../../sim/bytes.js';
+import { NO_BYTES } from '../../sim/bytes.js';
 import { Queue } from '../../sim/queue.js';
 import { hex } from '../../sim/registers.js';
 import type { Alarm, Clock } from '../../sim/scheduler.js';
@@ -161,8 +161,6 @@ export class RapidIoAdapter implements Adapter {
   }
 
   private write(characters: Character[]): void {
-    const pairs = new Uint8Array(2 * characters.length);
-    characters.forEach((character, index) => writeUint16(pairs, 2 * index, character));
-    this.partner.write(pairs);
+    this.partner.write(pairsOf(characters));
   }
 }

@@ -1,8 +1,8 @@
 // Spells out what arrives on a RapidIO link as the characters that a receiver's 8b/10b decoder would give.
 import { type LineEvent, LineEventKind } from '../../proto/line.js';
+import { charactersIn } from '../../proto/rapidio/characters.js';
 import { AFTER_MARK, type Character } from '../../proto/rapidio/code-groups.js';
 import { withAckId } from '../../proto/rapidio/frame.js';
-import { charactersIn } from '../../proto/rapidio/port/character-reader.js';
 import { type SymbolForm, symbolCharacters } from '../../proto/rapidio/symbol-forms.js';
 
 const WORD = 4;

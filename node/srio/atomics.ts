@@ -2,7 +2,7 @@
 import type { PacketType } from '../../proto/rapidio/formats.js';
 import { type Packet, responseTo, Status } from '../../proto/rapidio/packet.js';
 import { spanOf } from '../../proto/rapidio/sizes.js';
-import { allocate } from '../../sim/bytes.js';
+import { allocate, bitsOfBytes, bytesOfBits } from '../../sim/bytes.js';
 import type { DmaBus } from '../memory/device.js';
 
 const DWORD = 8;
@@ -34,11 +34,12 @@ export function carryOutAtomic(request: Packet, memory: DmaBus, dword: number): 
   const { lane, bytes } = spanOf(atomic.operands === 0 ? request.rdsize : request.wrsize, request.wdptr);
   if (!SIZES.includes(bytes) || request.payload.length !== DWORD * atomic.operands) return undefined;
   const valueIn = (dwords: Uint8Array, index = 0): number =>
-    dwords.subarray(DWORD * index + lane, DWORD * index + lane + bytes).reduce((value, byte) => 256 * value + byte, 0);
+    bitsOfBytes(dwords.subarray(DWORD * index + lane, DWORD * index + lane + bytes));
 
   const old = allocate(DWORD);
   if (!memory.readBytes(dword + lane, old.subarray(lane, lane + bytes))) return undefined;
   const result = atomic.result(valueIn(old), valueIn(request.payload), valueIn(request.payload, 1));
-  const stored = allocate(bytes).map((_, at) => result >> (8 * (bytes - 1 - at)));
+  const stored = allocate(bytes);
+  stored.set(bytesOfBits(result, bytes));
   return memory.writeBytes(dword + lane, stored) ? responseTo(request, Status.done, old) : undefined;
 }

@@ -2,7 +2,6 @@
 import type { Connector } from '../../proto/line.js';
 import { FEATURES } from '../../proto/rapidio/config-space.js';
 import { LOGICAL_ERRORS } from '../../proto/rapidio/error-block.js';
-import { ERROR_AND_STATUS } from '../../proto/rapidio/port/errors.js';
 import type { IdBits, RapidIoSettings } from '../../proto/rapidio/settings.js';
 import type { Clock } from '../../sim/scheduler.js';
 import type { RemoteBus } from '../dma/bursts.js';
@@ -22,7 +21,6 @@ import { OutboundWindows } from './outbound-windows.js';
 /** Freescale's vendor ID in the lower half. */
 const IDENTITY = 0x0000_0002;
 const EPWISR = { ports: [0x8000_0000, 0x4000_0000], messageUnit: 0x2, portWrite: 0x1 };
-const THRESHOLDS = ERROR_AND_STATUS.outputDegradedEncountered | ERROR_AND_STATUS.outputFailedEncountered;
 const MESSAGE_ERRORS =
   LOGICAL_ERRORS.messageErrorResponse | LOGICAL_ERRORS.messageFormat | LOGICAL_ERRORS.messageTimeout;
 
@@ -127,7 +125,7 @@ export class SrioController {
     let sources = this.portWrites.wantsInterrupt ? EPWISR.portWrite : 0;
     if (errors & MESSAGE_ERRORS) sources |= EPWISR.messageUnit;
     if (errors & ~MESSAGE_ERRORS) sources |= EPWISR.ports[0];
-    ports.forEach((port, index) => (sources |= port.shared.errors.encountered & THRESHOLDS ? EPWISR.ports[index] : 0));
+    ports.forEach((port, index) => (sources |= port.shared.errors.hasMetThreshold ? EPWISR.ports[index] : 0));
     return sources >>> 0;
   }
 }

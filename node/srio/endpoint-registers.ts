@@ -1,7 +1,6 @@
 // The CARs and CSRs that an endpoint has and a switch lacks (Part 1, chapter 5, and Part 3, 3.5).
 import { constant, FEATURES, SERIAL_BLOCK, timeoutRegister } from '../../proto/rapidio/config-space.js';
 import { ADDRESS_SIZES, type AddressBits, type PacketType } from '../../proto/rapidio/formats.js';
-import type { Packet } from '../../proto/rapidio/packet.js';
 import { bit, field, type Register, type RegisterBank } from '../../sim/registers.js';
 import type { Ticks } from '../../sim/time.js';
 
@@ -27,7 +26,6 @@ const OPERATIONS: Partial<Record<PacketType, number>> = {
 /** By address size: its bit in the Features CAR, which is also its value in the Logical Layer Control CSR. */
 export const ADDRESSING = { 34: FEATURES.addresses34, 50: FEATURES.addresses50, 66: FEATURES.addresses66 };
 const FEATURES_CAR = 0x10;
-const CONFIG_SPACE_DWORDS = 2n ** 21n;
 
 export interface RegisterPresets {
   id: number;
@@ -39,19 +37,16 @@ export interface RegisterPresets {
 
 export class EndpointRegisters {
   addressBits: AddressBits;
-  /** Software has given the Local Configuration Space Base Address CSRs a value other than 0. */
-  hasLocalWindow = false;
   readonly addressingListeners: (() => void)[] = [];
   private responseTimeout: Ticks;
   private readonly timeoutListeners: ((timeout: Ticks) => void)[] = [];
-  private readonly registers: Record<'source' | 'destination' | 'LCSBA0' | 'LCSBA1' | 'baseDeviceId', Register>;
+  private readonly registers: Record<'source' | 'destination' | 'baseDeviceId', Register>;
 
   constructor(
     private readonly bank: RegisterBank,
     private readonly presets: RegisterPresets,
   ) {
     const { id, addressBits, responseTimeout } = presets;
-    const moveWindow = (): boolean => (this.hasLocalWindow = this.localBase() !== 0n);
     const announce = (): void => this.addressingListeners.forEach((listener) => listener());
     this.addressBits = addressBits;
     this.responseTimeout = responseTimeout;
@@ -66,8 +61,6 @@ export class EndpointRegisters {
           announce();
         },
       },
-      LCSBA0: { offset: 0x58, writable: 0x7fff_ffff, write: moveWindow },
-      LCSBA1: { offset: 0x5c, write: moveWindow },
       baseDeviceId: { offset: 0x60, reset: ((id & 0xff) << 16) | id, writable: 0x00ff_ffff, write: announce },
       responseTimeout: timeoutRegister(SERIAL_BLOCK + 0x24, responseTimeout, (timeout) => {
         this.responseTimeout = timeout;
@@ -90,19 +83,6 @@ export class EndpointRegisters {
   onTimeoutChange(listener: (timeout: Ticks) => void): void {
     this.timeoutListeners.push(listener);
     listener(this.responseTimeout);
-  }
-
-  /** The offset in the configuration space that a read or write reaches, if it falls in the local window. */
-  localOffsetOf({ xamsbs, ext, address }: Packet): number | undefined {
-    const upper = (BigInt(xamsbs) << BigInt(this.addressBits - 34)) | BigInt(ext);
-    const dwords = ((upper << 29n) | BigInt(address / 8)) - this.localBase();
-    return dwords >= 0n && dwords < CONFIG_SPACE_DWORDS ? 8 * Number(dwords) : undefined;
-  }
-
-  /** The two CSRs hold a dword address, right-justified. Bits beyond the address size are reserved. */
-  private localBase(): bigint {
-    const { LCSBA0, LCSBA1 } = this.registers;
-    return BigInt.asUintN(this.addressBits - 3, (BigInt(LCSBA0.value) << 32n) | BigInt(LCSBA1.value));
   }
 
   /** A reserved code, or a size that the Features CAR does not claim, changes nothing. */

@@ -1,42 +1,30 @@
 // The logical and transport layers of an endpoint, over one or two ports. Every board with RapidIO is built on this.
 import type { Connector } from '../../proto/line.js';
-import * as config from '../../proto/rapidio/config-space.js';
-import { FEATURES, GENERAL_CONTROL } from '../../proto/rapidio/config-space.js';
+import { ConfigSpace, GENERAL_CONTROL } from '../../proto/rapidio/config-space.js';
 import { LOGICAL_ERRORS } from '../../proto/rapidio/error-block.js';
 import { type AddressBits, MAINTENANCE_FTYPE, type PacketType } from '../../proto/rapidio/formats.js';
 import * as frame from '../../proto/rapidio/frame.js';
 import * as packets from '../../proto/rapidio/packet.js';
 import { Packet, Status } from '../../proto/rapidio/packet.js';
 import { RapidIoPort } from '../../proto/rapidio/port/port.js';
-import type { IdBits, RapidIoSettings } from '../../proto/rapidio/settings.js';
-import { bit } from '../../sim/registers.js';
+import type { RapidIoSettings } from '../../proto/rapidio/settings.js';
 import type { Clock } from '../../sim/scheduler.js';
 import type { Ticks } from '../../sim/time.js';
-import { ADDRESSING, EndpointRegisters } from './endpoint-registers.js';
+import { describeDevice, type DeviceOptions } from './endpoint-device.js';
+import { EndpointRegisters } from './endpoint-registers.js';
 import { FlowControl } from './flow-control.js';
+import { LocalWindow } from './local-window.js';
 import { StallWarnings } from './stall-warnings.js';
 import { isResponse, type OnOutcome, Transactions } from './transactions.js';
 import { salvage } from './undecodable.js';
 
 export type { OnOutcome, Outcome } from './transactions.js';
 
-const ERROR_BLOCK = 0x600;
-const LANE_BLOCK = 0x1000;
-const ENDPOINT_WITH_SOFTWARE_RECOVERY = 2;
 const UNASSIGNED_ID = 0xffff;
 
 /** What every endpoint can send. */
 const ISSUED: PacketType[] = ['NREAD', 'NWRITE', 'SWRITE', 'NWRITE_R', 'MESSAGE', 'DOORBELL', 'PORT_WRITE'];
 const WRITE_FTYPES = (1 << 5) | (1 << 6);
-const MULTIPORT = bit(4);
-const EVERY_ENDPOINT = config.PORT_FEATURES | FEATURES.flowControl | ADDRESSING[34] | ADDRESSING[50] | ADDRESSING[66];
-
-/** The maintenance request that does the same as a read or write in the local configuration window. */
-const AS_MAINTENANCE: Partial<Record<PacketType, PacketType>> = {
-  NREAD: 'MAINT_READ',
-  NWRITE: 'MAINT_WRITE',
-  NWRITE_R: 'MAINT_WRITE',
-};
 
 /** Carries out a request, and gives the response if its type has one. There is always room to send that.
  * A request of type 5 or 6 is only lent to it. */
@@ -49,25 +37,14 @@ export interface PacketPath extends Pick<RapidIoPort, 'send' | 'peek' | 'take'> 
   advance?(): void;
 }
 
-export interface EndpointOptions {
+export interface EndpointOptions extends DeviceOptions {
   clock: Clock;
   /** Port 0, which a scenario calls `srio`. */
   connector: Connector<RapidIoSettings>;
   /** Port 1, or `srio2`. It exists only if this is plugged in. */
   secondConnector?: Connector<RapidIoSettings>;
-  /** Without one the endpoint waits to be enumerated: its ID is all ones, and Master Enable is off. */
-  id: number | undefined;
-  idBits: IdBits;
   /** What the Logical Layer Control CSR starts with. Default: 34. */
   addressBits?: AddressBits;
-  /** The Device Identity CAR. */
-  identity?: number;
-  /** Which of bridge, memory and processor the Features CAR claims. Default: memory. */
-  features?: number;
-  /** Where the error management block lies. Default: 0x600. */
-  errorBlock?: number;
-  /** Where the lane status block lies. Default: 0x1000. */
-  laneBlock?: number;
   /** By offset, values that replace the usual ones, even in read-only registers. They act as if written. */
   resetValues?: Record<number, number>;
   /** `hasRoom` may have become true. */
@@ -85,19 +62,21 @@ export class Endpoint {
   readonly port: RapidIoPort;
   /** By port. Each starts as the port itself. */
   readonly paths: PacketPath[];
-  readonly config: config.ConfigSpace;
+  readonly config: ConfigSpace;
   /** Takes requests for any destination ID. */
   acceptAll = false;
   /** The destination IDs that it takes besides its own. */
   readonly multicastIds = new Set<number>();
   private readonly tt: number;
   private readonly registers: EndpointRegisters;
+  private readonly localWindow: LocalWindow;
   private readonly flowControl: FlowControl;
   private readonly stallWarnings: StallWarnings[];
   private readonly transactions: Transactions;
   private readonly handlers = new Map<PacketType, RequestHandler>();
   /** Where the request being carried out came in. */
   entryPort = 0;
+  private hasLocalWindow = false;
   private stalled = false;
   private hasStalled = false;
   /** A maintenance write can call back through the port, and must still find its response's buffer free. */
@@ -107,7 +86,6 @@ export class Endpoint {
     const { clock, connector, secondConnector, id = UNASSIGNED_ID, idBits, onStateChange, onMulticastEvent } = options;
     const connectors = secondConnector?.plugged ? [connector, secondConnector] : [connector];
     const { responseTimeout } = (connectors.find(({ plugged }) => plugged) ?? connector).settings;
-    const { masterEnable, discovered, host } = GENERAL_CONTROL;
     const resume = (): void => this.resume();
     this.tt = idBits === 16 ? 1 : 0;
     const client = { onPacket: resume, onRoom: resume, onDrained: resume, onStateChange, onMulticastEvent };
@@ -123,26 +101,15 @@ export class Endpoint {
       onFreed: resume,
     });
 
-    const transport = EVERY_ENDPOINT | (idBits === 16 ? FEATURES.largeIds : 0) | (this.ports[1] ? MULTIPORT : 0);
-    const device = {
-      identity: options.identity ?? 0,
-      features: ((options.features ?? FEATURES.memory) | transport) >>> 0,
-      serialBlockId: ENDPOINT_WITH_SOFTWARE_RECOVERY,
-      errorBlock: options.errorBlock ?? ERROR_BLOCK,
-      laneBlock: options.laneBlock ?? LANE_BLOCK,
-      generalControl: {
-        reset: options.id === undefined ? 0 : masterEnable | discovered,
-        writable: host | masterEnable | discovered,
-        write: resume,
-      },
-    };
-    this.config = new config.ConfigSpace(device, this.ports, {
+    const device = describeDevice(options, this.ports.length, resume);
+    this.config = new ConfigSpace(device, this.ports, {
       sendPortWrite: (packet) => this.sendPortWrite(packet),
       onErrorChange: options.onErrorChange,
     });
     const { addressBits = 34, resetValues = {} } = options;
     const fixed = Object.keys(resetValues).map(Number);
     this.registers = new EndpointRegisters(this.config.bank, { id, addressBits, responseTimeout, fixed });
+    this.localWindow = new LocalWindow(this, (isOpen) => (this.hasLocalWindow = isOpen));
     this.onTimeoutChange((timeout) => this.transactions.setTimeout(timeout));
     this.issues(...ISSUED);
     this.serve('MAINT_READ', (request) => this.maintain(request));
@@ -289,9 +256,9 @@ export class Endpoint {
 
   private carryOut(packet: Packet): Packet | undefined {
     if (!this.accepts(packet)) return this.discardStray(packet);
-    if (this.registers.hasLocalWindow && hasAddress(packet)) {
-      const offset = this.registers.localOffsetOf(packet);
-      if (offset !== undefined) return this.accessLocalWindow(packet, offset);
+    if (this.hasLocalWindow) {
+      const offset = this.localWindow.offsetOf(packet);
+      if (offset !== undefined) return this.localWindow.access(packet, offset);
     }
     const handler = this.handlers.get(packet.type);
     if (handler) return handler(packet, this.entryPort);
@@ -303,16 +270,6 @@ export class Endpoint {
     const response = this.config.answer(request, this.entryPort);
     if (response.status !== Status.done) this.logError(LOGICAL_ERRORS.illegalFields, request);
     return response;
-  }
-
-  private accessLocalWindow(request: Packet, configOffset: number): Packet | undefined {
-    const type = AS_MAINTENANCE[request.type];
-    if (!type) return this.refuse(request, LOGICAL_ERRORS.unsupportedTransaction);
-    const { rdsize, wrsize, wdptr, payload } = request;
-    const access = Object.assign(this.newPacket(type, 0), { rdsize, wrsize, wdptr, payload, configOffset });
-    const answer = this.config.answer(access, this.entryPort);
-    if (answer.status !== Status.done) return this.refuse(request, LOGICAL_ERRORS.illegalFields);
-    return packets.needsResponse(request.type) ? packets.responseTo(request, Status.done, answer.payload) : undefined;
   }
 
   /** A request for another ID gets no response, which would have to bear that ID as its source. */
@@ -340,8 +297,4 @@ export class Endpoint {
     if (destId === this.registers.idFor(tt)) return true;
     return this.acceptAll || format.ftype === MAINTENANCE_FTYPE || this.multicastIds.has(destId);
   }
-}
-
-function hasAddress({ format, addressBits }: Packet): boolean {
-  return format.header(addressBits).fields.some(({ name }) => name === 'address');
 }

@@ -1,12 +1,9 @@
 // Type 7 congestion control (Part 9): an endpoint holds back its requests to a destination between an XOFF and its XON.
+import { FLOWS, HIGHEST_FLOW } from '../../proto/rapidio/flow-control.js';
 import type { Packet } from '../../proto/rapidio/packet.js';
 import type { Clock } from '../../sim/scheduler.js';
 import { MILLISECOND, type Ticks } from '../../sim/time.js';
 import { type Aging, Expiry } from './expiry.js';
-
-/** Flows A to F. */
-const FLOWS = 6;
-export const HIGHEST_FLOW = FLOWS - 1;
 
 /** An XON can be lost, so a destination is given up for clear this long after its last XOFF. */
 export const XOFF_LIFETIME: Ticks = MILLISECOND;

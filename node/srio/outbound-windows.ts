@@ -1,6 +1,7 @@
 // Turns the core's loads and stores into RapidIO requests. A load stalls until its response; a store is posted.
 import { LOGICAL_ERRORS } from '../../proto/rapidio/error-block.js';
 import type { PacketType } from '../../proto/rapidio/formats.js';
+import { bitsOfBytes, bytesOfBits } from '../../sim/bytes.js';
 import type { AccessSize, Register } from '../../sim/registers.js';
 import type { Alarm, Clock } from '../../sim/scheduler.js';
 import { MICROSECOND } from '../../sim/time.js';
@@ -60,7 +61,7 @@ export class OutboundWindows implements BusDevice {
     this.endpoint.request(
       request,
       (outcome, lane, payload) => {
-        if (outcome === 'done') access.complete(valueOf(payload.subarray(lane, lane + size)));
+        if (outcome === 'done') access.complete(bitsOfBytes(payload.subarray(lane, lane + size)));
         else this.fail(access, outcome, size);
       },
       address % DWORD,
@@ -74,15 +75,15 @@ export class OutboundWindows implements BusDevice {
     const { gathered } = this;
     if (gathered && size === WORD && continues(gathered.route, route)) {
       this.forgetGathered();
-      return this.store('SWRITE', gathered.route, [...bytesOf(gathered.value, WORD), ...bytesOf(value, WORD)]);
+      return this.store('SWRITE', gathered.route, [...bytesOfBits(gathered.value, WORD), ...bytesOfBits(value, WORD)]);
     }
     this.flush();
     const type = this.map.typeFor('write', route);
     if (!type) return false;
-    if (type !== 'SWRITE') return this.store(type, route, bytesOf(value, size));
+    if (type !== 'SWRITE') return this.store(type, route, bytesOfBits(value, size));
     // An SWRITE carries whole dwords only. Anything less goes as an NWRITE.
     if (size !== WORD || route.address % DWORD !== 0 || !this.endpoint.hasRoom(route.priority, undefined, route.port)) {
-      return this.store('NWRITE', route, bytesOf(value, size));
+      return this.store('NWRITE', route, bytesOfBits(value, size));
     }
     this.gathered = { route, value };
     this.gatherEnds.after(GATHER_TIME);
@@ -94,7 +95,7 @@ export class OutboundWindows implements BusDevice {
     const { gathered } = this;
     if (!gathered) return;
     this.forgetGathered();
-    this.store('NWRITE', gathered.route, bytesOf(gathered.value, WORD));
+    this.store('NWRITE', gathered.route, bytesOfBits(gathered.value, WORD));
   }
 
   private forgetGathered(): void {
@@ -129,12 +130,4 @@ export class OutboundWindows implements BusDevice {
 function continues(first: Route, second: Route): boolean {
   const isSameTarget = second.port === first.port && second.destId === first.destId;
   return isSameTarget && second.attributes === first.attributes && second.address === first.address + WORD;
-}
-
-function bytesOf(value: number, size: number): number[] {
-  return Array.from({ length: size }, (_, at) => (value >>> (8 * (size - 1 - at))) & 0xff);
-}
-
-function valueOf(bytes: Uint8Array): number {
-  return bytes.reduce((value, byte) => value * 256 + byte, 0);
 }

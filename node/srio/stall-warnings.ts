@@ -1,12 +1,10 @@
 // A stalled endpoint asks its senders to stop (Part 9), so that their packets do not fill the switches on the way.
+import { FLOW_CONTROL_PRIORITY, flowControlFor, HIGHEST_FLOW } from '../../proto/rapidio/flow-control.js';
 import * as frame from '../../proto/rapidio/frame.js';
-import { encodePacket, Packet } from '../../proto/rapidio/packet.js';
 import type { RapidIoPort } from '../../proto/rapidio/port/port.js';
-import { HIGHEST_FLOW } from './flow-control.js';
 import { isResponse } from './transactions.js';
 
-const PRIORITY = 3;
-const FROM_ENDPOINT = 1;
+const EVERY_FLOW_FROM_ENDPOINT = { flowId: HIGHEST_FLOW, soc: 1 };
 
 /** Of one port. It sends nothing unless software has set the port's Flow Control Participant bit. */
 export class StallWarnings {
@@ -21,16 +19,16 @@ export class StallWarnings {
     if (!port.shared.control.flowControlParticipant) return;
     for (const request of port.input.buffered.toArray().filter(canBeStopped)) {
       const ids = frame.srcIdOf(request) * 0x10000 + frame.destIdOf(request);
-      if (owed.has(ids) || !port.hasRoom(PRIORITY)) continue;
-      owed.set(ids, flowControlFor(request, 1));
-      port.send(flowControlFor(request, 0));
+      if (owed.has(ids) || !port.hasRoom(FLOW_CONTROL_PRIORITY)) continue;
+      owed.set(ids, flowControlFor(request, { ...EVERY_FLOW_FROM_ENDPOINT, xon: 1 }));
+      port.send(flowControlFor(request, { ...EVERY_FLOW_FROM_ENDPOINT, xon: 0 }));
     }
   }
 
   /** Sends the XONs for which there is room. */
   restartSenders(): void {
     for (const [ids, xon] of this.owed) {
-      if (!this.port.hasRoom(PRIORITY)) return;
+      if (!this.port.hasRoom(FLOW_CONTROL_PRIORITY)) return;
       this.owed.delete(ids);
       this.port.send(xon);
     }
@@ -40,9 +38,4 @@ export class StallWarnings {
 function canBeStopped(bytes: Uint8Array): boolean {
   const type = frame.formatOf(bytes)?.type;
   return type !== undefined && type !== 'FLOW_CONTROL' && !isResponse(type) && !frame.isMaintenance(bytes);
-}
-
-function flowControlFor(request: Uint8Array, xon: number): Uint8Array {
-  const packet = new Packet('FLOW_CONTROL', frame.ttOf(request), frame.srcIdOf(request), frame.destIdOf(request));
-  return encodePacket(Object.assign(packet, { prio: PRIORITY, crf: 1, soc: FROM_ENDPOINT, xon, flowId: HIGHEST_FLOW }));
 }

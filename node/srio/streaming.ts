@@ -4,7 +4,7 @@ import { LOGICAL_ERRORS } from '../../proto/rapidio/error-block.js';
 import type { PacketType } from '../../proto/rapidio/formats.js';
 import { MAX_PAYLOAD_BYTES } from '../../proto/rapidio/frame.js';
 import type { Packet } from '../../proto/rapidio/packet.js';
-import { allocate } from '../../sim/bytes.js';
+import { concatenate } from '../../sim/bytes.js';
 import type { Endpoint, OnOutcome } from './endpoint.js';
 import type { Posting } from './messenger.js';
 
@@ -115,13 +115,6 @@ function isAbort({ type, length, payload }: Packet): boolean {
   return type === 'STREAM_END' && length === 0 && payload.length === 0;
 }
 
-function join({ pieces, length }: Context): Uint8Array {
-  if (pieces.length === 1) return pieces[0];
-  const data = allocate(length);
-  let at = 0;
-  for (const piece of pieces) {
-    data.set(piece, at);
-    at += piece.length;
-  }
-  return data;
+function join({ pieces }: Context): Uint8Array {
+  return pieces.length === 1 ? pieces[0] : concatenate(pieces);
 }

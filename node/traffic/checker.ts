@@ -2,6 +2,7 @@
 import { type FlowConfig, type FlowEnd, FlowOutcome, type FlowType, endsAt } from '../../proto/wire/messages.js';
 import { readUint32 } from '../../sim/bytes.js';
 import type { Ticks } from '../../sim/time.js';
+import { countOnes } from '../bits.js';
 import type { BoardContext } from '../board.js';
 import { claimedSequence, fillPayload, flowKey, isPayload, WORD_BYTES } from './payload.js';
 import { dueTime } from './schedule.js';
@@ -55,15 +56,27 @@ export function checkPayload(context: BoardContext, sinks: Sink[], payload: Uint
     if (isPayload(payload, sink.key, sequence)) return recordArrival(context, sink, FlowOutcome.delivered, sequence);
   }
   if (isSplice(sinks, payload, segmentBytes)) return;
-  const [likeliest] = sinks
-    .map((sink) => identifyDamaged(sink, payload))
+  const suspects = sinks.map((sink) => identifyDamaged(sink, payload));
+  recordDamaged(context, suspects);
+}
+
+/** A transfer that a damaged arrival may have been. */
+interface Suspect {
+  sink: Sink;
+  sequence: number;
+  wrongBits: number;
+}
+
+/** Blames the one that it differs least from, of those that may have been sent. */
+export function recordDamaged(context: BoardContext, suspects: Suspect[]): void {
+  const [likeliest] = suspects
     .filter(({ sink, sequence }) => mayHaveBeenSent(sink, sequence, context.clock.now))
     .sort((a, b) => a.wrongBits - b.wrongBits);
   if (likeliest) recordArrival(context, likeliest.sink, FlowOutcome.corrupted, likeliest.sequence);
 }
 
 /** The first word is believed only if another bears it out. Otherwise the payload is taken for the next one due. */
-function identifyDamaged(sink: Sink, payload: Uint8Array): { sink: Sink; sequence: number; wrongBits: number } {
+function identifyDamaged(sink: Sink, payload: Uint8Array): Suspect {
   const original = (sequence: number): Uint8Array => fillPayload(new Uint8Array(sink.flow.size), sink.key, sequence);
   const claimed = claimedSequence(payload, sink.key, sink.expected);
   const sequence = sharesALaterWord(payload, original(claimed)) ? claimed : sink.expected;
@@ -78,10 +91,8 @@ function sharesALaterWord(a: Uint8Array, b: Uint8Array): boolean {
 }
 
 /** A byte that only one of them has counts as half wrong, as a random one would. */
-export function differingBits(a: Uint8Array, b: Uint8Array): number {
+function differingBits(a: Uint8Array, b: Uint8Array): number {
   let bits = 4 * Math.abs(a.length - b.length);
-  for (let at = 0; at < Math.min(a.length, b.length); at++) {
-    for (let difference = a[at] ^ b[at]; difference !== 0; difference &= difference - 1) bits++;
-  }
+  for (let at = 0; at < Math.min(a.length, b.length); at++) bits += countOnes(a[at] ^ b[at]);
   return bits;
 }

@@ -4,8 +4,9 @@ import { type FlowConfig, FlowOutcome } from '../../proto/wire/messages.js';
 import { Gaps } from '../../sim/gaps.js';
 import { deriveKey } from '../../sim/random.js';
 import { NANOSECOND, type Ticks } from '../../sim/time.js';
+import { countOnes } from '../bits.js';
 import type { BoardContext } from '../board.js';
-import { differingBits, mayHaveBeenSent, recordArrival, type Sink } from './checker.js';
+import { mayHaveBeenSent, recordArrival, recordDamaged, type Sink } from './checker.js';
 
 const INFO_VALUES = 0x10000;
 /** Inverses modulo 2 ** 16. One wrong bit of info moves the counter by at least 3,656. */
@@ -57,12 +58,12 @@ export class DoorbellCode {
       arrived.see(sequence);
       return recordArrival(this.context, sink, FlowOutcome.delivered, sequence);
     }
-    const likeliest = sinks
-      .map((sink) => ({ sink, original: this.infoFor(sink.flow, sink.expected) }))
-      .map(({ sink, original }) => ({ sink, wrongBits: differingBits(bytesOf(info), bytesOf(original)) }))
-      .filter(({ sink }) => mayHaveBeenSent(sink, sink.expected, this.context.clock.now))
-      .sort((a, b) => a.wrongBits - b.wrongBits)[0]?.sink;
-    if (likeliest) recordArrival(this.context, likeliest, FlowOutcome.corrupted, likeliest.expected);
+    const suspects = sinks.map((sink) => ({
+      sink,
+      sequence: sink.expected,
+      wrongBits: countOnes(info ^ this.infoFor(sink.flow, sink.expected)),
+    }));
+    recordDamaged(this.context, suspects);
   }
 
   private believableSequence(sink: Sink, placeInPeriod: number): number | undefined {
@@ -75,8 +76,4 @@ export class DoorbellCode {
     const mostSkipped = MOST_SKIPPED + (now - sink.lastArrival) / SILENCE_PER_SKIP;
     return skipped <= mostSkipped && mayHaveBeenSent(sink, ahead, now) ? ahead : undefined;
   }
-}
-
-function bytesOf(info: number): Uint8Array {
-  return Uint8Array.of(info >> 8, info);
 }

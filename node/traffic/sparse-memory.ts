@@ -1,3 +1,4 @@
+import { obtain } from '../../sim/maps.js';
 import type { DmaBus } from '../memory/device.js';
 
 const PAGE_BYTES = 4096;
@@ -21,8 +22,7 @@ export class SparseMemory implements DmaBus {
   writeBytes(address: number, bytes: Uint8Array): boolean {
     if (address + bytes.length > this.size) return false;
     eachPage(address, bytes.length, (page, offset, start, end) => {
-      if (!this.pages.has(page)) this.pages.set(page, new Uint8Array(PAGE_BYTES));
-      this.pages.get(page)!.set(bytes.subarray(start, end), offset);
+      obtain(this.pages, page, () => new Uint8Array(PAGE_BYTES)).set(bytes.subarray(start, end), offset);
     });
     return true;
   }

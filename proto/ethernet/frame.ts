@@ -10,9 +10,6 @@ export const MAX_FRAME_BYTES = 1518;
 export const PREAMBLE_BYTES = 8;
 export const INTERFRAME_GAP_BYTES = 12;
 
-/** What `crc32` gives over any frame together with its correct FCS. */
-const GOOD_RESIDUE = 0x2144df1c;
-
 export function crc32(bytes: Uint8Array, length = bytes.length): number {
   return ~CRC_32.over(bytes, CRC_32.preset, length) >>> 0;
 }
@@ -28,7 +25,7 @@ export function withFcs(contents: Uint8Array, minimumBytes = MIN_FRAME_BYTES): U
 }
 
 export function fcsOk(frame: Uint8Array): boolean {
-  return frame.length >= FCS_BYTES && crc32(frame) === GOOD_RESIDUE;
+  return frame.length >= FCS_BYTES && CRC_32.accepts(frame);
 }
 
 function addressAt(frame: Uint8Array, offset: number): number {

@@ -60,7 +60,7 @@ export class EthernetPort {
     this.lastBitLeaves = clock.alarm(() => this.finishFrame());
     connector.listen((event) => this.receive(event));
     if (!connector.trained) connector.sendSignal(clock.now, 1);
-    this.showCarrier();
+    this.connector.showSignal();
     if (connector.settings.halfDuplex) this.senseOthers();
   }
 
@@ -135,7 +135,7 @@ export class EthernetPort {
       if (this.settings.halfDuplex) this.senseOthers();
       if (this.hasCarrier === (this.connector.status.state === 'up')) return;
       if (this.hasCarrier) this.connector.status.trainings++;
-      this.showCarrier();
+      this.connector.showSignal();
       this.client.onCarrierChange?.();
       return;
     }
@@ -145,10 +145,5 @@ export class EthernetPort {
     const intact = !collided && fcsOk(event.data);
     if (!intact && !collided) this.connector.status.crcErrors++;
     this.client.onFrame(event.data, intact, collided);
-  }
-
-  private showCarrier(): void {
-    this.connector.status.state = this.hasCarrier ? 'up' : 'down';
-    this.connector.status.lanes = this.hasCarrier ? 1 : 0;
   }
 }

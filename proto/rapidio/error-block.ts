@@ -28,7 +28,6 @@ export const LOGICAL_ERRORS = {
 const PORT_WRITE_BYTES = 16;
 const PORT_WRITE_PRIORITY = 3;
 const LARGE_TARGET_ID = bit(16);
-const THRESHOLDS = ERROR_AND_STATUS.outputDegradedEncountered | ERROR_AND_STATUS.outputFailedEncountered;
 
 export interface ErrorOutlet {
   /** The device gives it its source ID. It may drop it. */
@@ -78,7 +77,7 @@ export class ErrorBlock {
 
   /** The level of a local error interrupt. */
   get wantsInterrupt(): boolean {
-    return this.hasEnabledLogicalError || this.ports.some((port) => port.shared.errors.encountered & THRESHOLDS);
+    return this.hasEnabledLogicalError || this.ports.some((port) => port.shared.errors.hasMetThreshold);
   }
 
   /** Records bits of `LOGICAL_ERRORS`. `packet` is the one at fault, or the request that went unanswered. */

@@ -1,6 +1,7 @@
 // The two forms of a control symbol on the line (Part 6, 3.3). As bits, a symbol is one number without its delimiters.
 //   short  stype0:3 parameter0:5 parameter1:5 stype1:3 cmd:3 CRC:5
 //   long   stype0:3 parameter0:6 parameter1:6 stype1:3 cmd:3 reserved:14 CRC:13
+import { bytesOfBits } from '../../sim/bytes.js';
 import { type Character, PD, SC } from './code-groups.js';
 import { crc5, crc13 } from './crc.js';
 import type { ControlSymbol } from './symbol.js';
@@ -57,10 +58,6 @@ export const SYMBOL_FORMS: Record<SymbolLength, SymbolForm> = {
 /** A long symbol has its delimiter at both ends. */
 export function symbolCharacters(form: SymbolForm, bits: number, delimitsPacket: boolean): Character[] {
   const delimiter = delimitsPacket ? PD : SC;
-  const bytes = Array.from({ length: form.bytes }, (_, index) => (bits / 256 ** (form.bytes - 1 - index)) & 0xff);
+  const bytes = bytesOfBits(bits, form.bytes);
   return form.length === 'long' ? [delimiter, ...bytes, delimiter] : [delimiter, ...bytes];
-}
-
-export function bitsOfBytes(bytes: Iterable<number>): number {
-  return [...bytes].reduce((bits, byte) => bits * 256 + byte, 0);
 }

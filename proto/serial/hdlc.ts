@@ -1,4 +1,5 @@
 // HDLC's framing of bits (ISO 13239): flags, zero insertion, aborts and idles.
+import { concatenate } from '../../sim/bytes.js';
 import { bitsOf, bytesOf } from './burst.js';
 
 export const FLAG = 0x7e;
@@ -30,13 +31,7 @@ export function flags(count: number): Uint8Array {
 }
 
 export function joinedBits(...parts: ArrayLike<number>[]): Uint8Array {
-  const bits = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
-  let offset = 0;
-  for (const part of parts) {
-    bits.set(part, offset);
-    offset += part.length;
-  }
-  return bits;
+  return concatenate(parts);
 }
 
 /** `frame` has its check sequence already. */

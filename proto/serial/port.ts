@@ -41,7 +41,7 @@ export class SerialPort {
     this.poweredAt = connector.trained ? -Infinity : clock.now;
     connector.listen((event) => this.receive(event));
     if (!connector.trained) this.sendSignal();
-    this.showState();
+    this.connector.showSignal();
   }
 
   get settings(): SerialSettings {
@@ -93,16 +93,11 @@ export class SerialPort {
   private receive(event: LineEvent): void {
     if (event.kind === LineEventKind.signal) {
       if (this.hasPartner && this.status.state === 'down') this.status.trainings++;
-      this.showState();
+      this.connector.showSignal();
       return this.client.onSignalChange?.();
     }
     const burst = burstIn(event);
     if (event.kind === LineEventKind.burstStart) this.client.onBurstStart?.(burst);
     else if (this.clock.now - durationOf(burst) >= this.poweredAt) this.client.onBurst(burst);
-  }
-
-  private showState(): void {
-    this.status.state = this.hasPartner ? 'up' : 'down';
-    this.status.lanes = this.hasPartner ? 1 : 0;
   }
 }

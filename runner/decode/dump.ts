@@ -2,8 +2,9 @@
 import { IDLE_M, isIdle, SPECIAL } from '../../proto/rapidio/code-groups.js';
 import { toHex } from '../../proto/rapidio/describe.js';
 import { MAX_PACKET_BYTES } from '../../proto/rapidio/frame.js';
-import { bitsOfBytes, type SymbolForm } from '../../proto/rapidio/symbol-forms.js';
+import type { SymbolForm } from '../../proto/rapidio/symbol-forms.js';
 import { closesPacket, Stype1, stype1Of, STYPE1_NAMES } from '../../proto/rapidio/symbol.js';
+import { bitsOfBytes } from '../../sim/bytes.js';
 import { counted } from '../reports/figures.js';
 import { bitsThatMend, type DecodeOptions, type Item } from './item.js';
 import { explainPacket, isSoundPacket } from './packets.js';

@@ -2,8 +2,9 @@
 import { PD, SC } from '../../proto/rapidio/code-groups.js';
 import { crc5, crc13 } from '../../proto/rapidio/crc.js';
 import { describeSymbol, hex, summarizeSymbol, toHex } from '../../proto/rapidio/describe.js';
-import { bitsOfBytes, SYMBOL_FORMS, type SymbolForm } from '../../proto/rapidio/symbol-forms.js';
+import { SYMBOL_FORMS, type SymbolForm } from '../../proto/rapidio/symbol-forms.js';
 import { closesPacket, cmdOf, Stype1, stype1Of } from '../../proto/rapidio/symbol.js';
+import { bitsOfBytes } from '../../sim/bytes.js';
 import { bitsThatMend, type DecodeOptions, explainFlip, type Item } from './item.js';
 
 export type Delimiter = 'PD' | 'SC';

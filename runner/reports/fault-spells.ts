@@ -1,6 +1,6 @@
 // When each fault was in force, as rows of a chart.
-import type { ScheduledFault } from '../../fabric/faults.js';
 import type { Fault } from '../../fabric/plan.js';
+import type { ScheduledFault } from '../../fabric/scheduled-fault.js';
 import type { Ticks } from '../../sim/time.js';
 import type { Band } from './chart.js';
 

@@ -1,6 +1,7 @@
 // The ways in which one fault can be made simpler or milder.
-import { isInstant, streamNameOf } from '../../fabric/faults.js';
+import { streamNameOf } from '../../fabric/faults.js';
 import type { Fault } from '../../fabric/plan.js';
+import { isInstant } from '../../fabric/scheduled-fault.js';
 import { NANOSECOND, NEVER, type Ticks } from '../../sim/time.js';
 import { hasCount } from '../scenario/faults.js';
 

@@ -3,7 +3,7 @@ import { readPdu } from '../../fabric/capture/exported-pdu.js';
 import { COMMENT, FLAG, type LinkFormat, RecordKind } from '../../fabric/capture/records.js';
 import { FCS_BYTES, HEADER_BYTES } from '../../proto/ethernet/frame.js';
 import { describeSymbol, hex, toHex } from '../../proto/rapidio/describe.js';
-import { bitsOfBytes } from '../../proto/rapidio/symbol-forms.js';
+import { bitsOfBytes } from '../../sim/bytes.js';
 import { packetFields, readRapidIoRecord } from './labels.js';
 import type { CapturedRecord } from './reader.js';
 

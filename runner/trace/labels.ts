@@ -3,6 +3,7 @@ import { readPdu } from '../../fabric/capture/exported-pdu.js';
 import { COMMENT, FLAG, RECORD_HEADER_BYTES, RECORD_VERSION, RecordKind } from '../../fabric/capture/records.js';
 import type { LinkFormat } from '../../fabric/capture/records.js';
 import { fcsOk, HEADER_BYTES } from '../../proto/ethernet/frame.js';
+import { charactersIn } from '../../proto/rapidio/characters.js';
 import { INVALID, SPECIAL } from '../../proto/rapidio/code-groups.js';
 import {
   describeHeaders,
@@ -14,9 +15,8 @@ import {
 import { summarizeSymbol, toHex } from '../../proto/rapidio/describe.js';
 import { ADDRESS_SIZES } from '../../proto/rapidio/formats.js';
 import { packetCrcOk } from '../../proto/rapidio/frame.js';
-import { charactersIn } from '../../proto/rapidio/port/character-reader.js';
-import { bitsOfBytes, SYMBOL_FORMS } from '../../proto/rapidio/symbol-forms.js';
-import { readUint16 } from '../../sim/bytes.js';
+import { SYMBOL_FORMS } from '../../proto/rapidio/symbol-forms.js';
+import { bitsOfBytes, readUint16 } from '../../sim/bytes.js';
 import { InputError } from '../../sim/errors.js';
 import { MICROSECOND, type Ticks } from '../../sim/time.js';
 import type { CapturedRecord } from './reader.js';

@@ -1,24 +1,13 @@
 // Words that an error may have touched come as the 8b/10b decoder gave them. This finds out what they are.
-import { readUint16 } from '../../../sim/bytes.js';
+import { charactersIn, isIdle2, lanesIn, leadingSymbol } from '../characters.js';
 import * as codes from '../code-groups.js';
 import { type Character, isData, isIdle } from '../code-groups.js';
-import { bitsOfBytes } from '../symbol-forms.js';
 import { INPUT_FAULTS } from './errors.js';
 import type { Input } from './input.js';
 import type { PortShared } from './shared.js';
 import type { Training } from './training.js';
 
 const WORD = 4;
-
-export function charactersIn(pairs: Uint8Array): Character[] {
-  const characters: Character[] = [];
-  for (let at = 0; at < pairs.length; at += 2) characters.push(readUint16(pairs, at));
-  return characters;
-}
-
-export function lanesIn(mask: number): number[] {
-  return [0, 1, 2, 3].filter((lane) => (mask >> lane) & 1);
-}
 
 export class CharacterReader {
   constructor(
@@ -54,11 +43,9 @@ export class CharacterReader {
   /** Returns how many characters it took. */
   private readItem(characters: Character[], at: number): number {
     const { form } = this.port;
-    const [delimiter, ...rest] = characters.slice(at, at + WORD * form.words);
-    const body = rest.slice(0, form.bytes);
-    const isClosed = form.length === 'short' || rest[form.bytes] === delimiter;
-    if ((delimiter === codes.SC || delimiter === codes.PD) && isClosed && body.every(isData)) {
-      this.onSymbol(bitsOfBytes(body.map((character) => character & 0xff)), delimiter === codes.PD);
+    const bits = leadingSymbol(characters.slice(at, at + WORD * form.words), form);
+    if (bits !== undefined) {
+      this.onSymbol(bits, characters[at] === codes.PD);
       return WORD * form.words;
     }
     this.readWord(characters.slice(at, at + WORD));
@@ -80,9 +67,4 @@ export class CharacterReader {
 
 function failsDescramblerCheck(character: Character): boolean {
   return (character & codes.AFTER_MARK) !== 0 && (character & 0xff) !== 0;
-}
-
-/** IDLE2 is mostly scrambled zeros, and the receiver looks only at those after an M. */
-function isIdle2(character: Character): boolean {
-  return isData(character) || isIdle(character) || character === codes.IDLE_M;
 }

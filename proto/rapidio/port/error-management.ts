@@ -47,6 +47,11 @@ export class PortErrors {
     return (this.encountered & ERROR_AND_STATUS.outputFailedEncountered) !== 0;
   }
 
+  /** The degraded or the failed one, since software last cleared its bit. */
+  get hasMetThreshold(): boolean {
+    return this.hasFailed || (this.encountered & ERROR_AND_STATUS.outputDegradedEncountered) !== 0;
+  }
+
   get isAtFailedThreshold(): boolean {
     return this.failedThreshold !== 0 && this.counter >= this.failedThreshold;
   }

@@ -34,7 +34,7 @@ export class PriorityQueues {
 
   /** In the order in which they would leave. */
   toArray(): Uint8Array[] {
-    return this.queues.toReversed().flatMap((queue) => Array.from({ length: queue.length }, (_, i) => queue.peek(i)!));
+    return this.queues.toReversed().flatMap((queue) => queue.toArray());
   }
 
   /** The first to leave of those that pass the test. */

@@ -4,7 +4,7 @@ import { ErrorGaps } from '../../../fabric/links/error-gaps.js';
 import { hashedLine, LineCoder } from '../../../fabric/links/line-coder.js';
 import { RapidIoChannel } from '../../../fabric/links/rapidio-channel.js';
 import { lineEvent, LineEventKind } from '../../../proto/line.js';
-import { charactersIn } from '../../../proto/rapidio/port/character-reader.js';
+import { charactersIn } from '../../../proto/rapidio/characters.js';
 import { characterTime, rapidIoSettings } from '../../../proto/rapidio/settings.js';
 import { signalOf, trainedSignal } from '../../../proto/rapidio/signal.js';
 import { SYMBOL_FORMS } from '../../../proto/rapidio/symbol-forms.js';
