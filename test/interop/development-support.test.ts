@@ -1,8 +1,8 @@
 // Sections 44.2 and 44.5 of the MPC850 manual. The MPC505 has the same registers.
 import { describe, expect, test } from 'vitest';
-import { MPC505 } from '../../../../node/cpu/cores/mpc505.js';
-import { MPC850 } from '../../../../node/cpu/cores/mpc850.js';
-import { ENGINES } from '../bare.js';
+import { MPC505 } from '../../node/cpu/cores/mpc505.js';
+import { MPC850 } from '../../node/cpu/cores/mpc850.js';
+import { ENGINES } from '../node/cpu/bare.js';
 import {
   DAR,
   DR,
@@ -20,7 +20,7 @@ import {
   setSpr,
   SRR0,
   SRR1,
-} from './machine.js';
+} from '../node/cpu/mpc8xx/machine.js';
 
 const NUMBERS = { CMPA: 144, CMPB: 145, CMPC: 146, CMPD: 147, ICR: 148, DER: 149, COUNTA: 150, COUNTB: 151 };
 Object.assign(NUMBERS, { CMPE: 152, CMPF: 153, CMPG: 154, CMPH: 155, LCTRL1: 156, LCTRL2: 157, ICTRL: 158, BAR: 159 });

@@ -1,7 +1,21 @@
 import { describe, expect, test } from 'vitest';
-import { Access } from '../../../node/cpu/mmu.js';
-import { MICROSECOND } from '../../../sim/time.js';
-import { CELL, COPY, DMA_COPY, flip, HIGH, LOW, MAIN, MBE, put, REPEATED, run, SBE, setSpr } from './ecc-rig.js';
+import { Access } from '../../node/cpu/mmu.js';
+import { MICROSECOND } from '../../sim/time.js';
+import {
+  CELL,
+  COPY,
+  DMA_COPY,
+  flip,
+  HIGH,
+  LOW,
+  MAIN,
+  MBE,
+  put,
+  REPEATED,
+  run,
+  SBE,
+  setSpr,
+} from '../node/mpc8641/ecc-rig.js';
 
 const [CFG, INJECT_LO, INJECT, DATA_HI, DATA_LO] = [0x110, 0xe04, 0xe08, 0xe20, 0xe24];
 const [DETECT, DISABLE, INT_EN, ATTRIBUTES, ADDRESS, ERR_SBE] = [0xe40, 0xe44, 0xe48, 0xe4c, 0xe50, 0xe58];

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { CELL, COPY, DMA_COPY, flip, HIGH, LOW, MAIN, MBE, run, SBE, setSpr } from './ecc-rig.js';
+import { CELL, COPY, DMA_COPY, flip, HIGH, LOW, MAIN, MBE, run, SBE, setSpr } from '../node/mpc8641/ecc-rig.js';
 
 const [L1I, L1D, MSS] = [0x40000000, 0x20000000, 0x00100000];
 const [INJLO, INJCTL, CAPTDATALO, CAPTECC, DET, DIS, INTEN, ADDR, CTL] = [986, 987, 989, 990, 991, 992, 993, 995, 997];
