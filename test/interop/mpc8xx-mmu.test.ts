@@ -1,9 +1,35 @@
 // Chapter 8 and section 6.1.3 of the MPC850 manual.
 import { describe, expect, test } from 'vitest';
-import { MPC850_WITH_32_TLB_ENTRIES } from '../../../../node/cpu/cores/mpc850.js';
-import { ENGINES } from '../bare.js';
-import { codeEntry, DAR, dataEntry, DR, DSISR, IR, jump, M_CASID, machine, MD_AP, MD_CTR, MD_EPN } from './machine.js';
-import { ME, MI_AP, MI_CTR, MI_EPN, MI_TWC, PLAIN_GROUPS, PR, set, setMsr, setSpr, SRR0, SRR1 } from './machine.js';
+import { MPC850_WITH_32_TLB_ENTRIES } from '../../node/cpu/cores/mpc850.js';
+import { ENGINES } from '../node/cpu/bare.js';
+import {
+  codeEntry,
+  DAR,
+  dataEntry,
+  DR,
+  DSISR,
+  IR,
+  jump,
+  M_CASID,
+  machine,
+  MD_AP,
+  MD_CTR,
+  MD_EPN,
+} from '../node/cpu/mpc8xx/machine.js';
+import {
+  ME,
+  MI_AP,
+  MI_CTR,
+  MI_EPN,
+  MI_TWC,
+  PLAIN_GROUPS,
+  PR,
+  set,
+  setMsr,
+  setSpr,
+  SRR0,
+  SRR1,
+} from '../node/cpu/mpc8xx/machine.js';
 
 const [PAGE, FRAME] = [0x50000000, 0x800000];
 const [ITLB_MISS, DTLB_MISS, ITLB_ERROR, DTLB_ERROR] = [0x1100, 0x1200, 0x1300, 0x1400];

@@ -1,6 +1,6 @@
 // Expected values are from the architecture's MMU chapter, the 604e's summary, the e600's brief and the 603's corrections.
 import { describe, expect, test } from 'vitest';
-import { serveSystemCall } from '../../../../node/cpu/semihosting.js';
+import { serveSystemCall } from '../../node/cpu/semihosting.js';
 import {
   ALL,
   AT,
@@ -24,7 +24,7 @@ import {
   setSr,
   TABLE,
   W,
-} from './machine.js';
+} from '../node/cpu/classic/machine.js';
 
 const WALKERS = ['604e', 'e600'];
 const ON = M.IR | M.DR;

@@ -1,7 +1,23 @@
 // Software table searches. Expected values are from the 603's corrected manual and the e600's brief.
 import { describe, expect, test } from 'vitest';
-import { Random } from '../../../../sim/random.js';
-import { AT, C, G, hid0On, M, mapPage, MAPPED, R, run, RW, set, setMsr, setSpr, setSr, TABLE } from './machine.js';
+import { Random } from '../../sim/random.js';
+import {
+  AT,
+  C,
+  G,
+  hid0On,
+  M,
+  mapPage,
+  MAPPED,
+  R,
+  run,
+  RW,
+  set,
+  setMsr,
+  setSpr,
+  setSr,
+  TABLE,
+} from '../node/cpu/classic/machine.js';
 
 const ON = M.IR | M.DR;
 const [PAGE, FRAME] = [0x12345000, 0x40000];
