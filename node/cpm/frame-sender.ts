@@ -1,8 +1,7 @@
 // Sends a synchronous frame from its buffers as one burst: when each descriptor closes, underruns, aborts, lost CTS and
 // retransmission (manual, 23.2 and 23.7). A `Framer` supplies the bits.
 import type { Burst } from '../../proto/serial/burst.js';
-import { joinedBits } from '../../proto/serial/hdlc.js';
-import { GrowingBytes, NO_BYTES } from '../../sim/bytes.js';
+import { concatenate, GrowingBytes, NO_BYTES } from '../../sim/bytes.js';
 import { bit } from '../../sim/registers.js';
 import type { Alarm } from '../../sim/scheduler.js';
 import { NEVER, type Ticks } from '../../sim/time.js';
@@ -164,7 +163,7 @@ export class FrameSender {
   }
 
   private bitsOf({ contents, lastStatus }: Frame): Uint8Array {
-    return joinedBits(this.opening, this.framer.body(contents.bytes, lastStatus));
+    return concatenate([this.opening, this.framer.body(contents.bytes, lastStatus)]);
   }
 
   /** Fetches the buffers that are ready, as far as the frame's last. False if that adds nothing to send. */
@@ -242,7 +241,7 @@ export class FrameSender {
     this.isHeldUp = false;
     if (outgoing) {
       const sent = Math.max(1, Math.ceil((this.now - this.start) / outgoing.bitTicks));
-      this.setOutgoing({ ...outgoing, bits: joinedBits(outgoing.bits.subarray(0, sent), ending) });
+      this.setOutgoing({ ...outgoing, bits: concatenate([outgoing.bits.subarray(0, sent), ending]) });
     } else if (this.framer.isHalfDuplex) {
       this.scc.line.ignoreUntil(0);
     }

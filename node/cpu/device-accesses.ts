@@ -1,4 +1,4 @@
-import { type AccessSize, hex } from '../../sim/registers.js';
+import { type AccessSize, allOnes, hex } from '../../sim/registers.js';
 import type { Bus, Mapping } from '../memory/bus.js';
 import { BUS_ERROR, PendingAccess } from '../memory/device.js';
 
@@ -59,7 +59,7 @@ export class DeviceAccesses {
       this.address = address + size - left;
       const piece = this.address % 4 === 0 && left === 4 ? 4 : this.address % 2 === 0 && left >= 2 ? 2 : 1;
       left -= piece;
-      const mask = -1 >>> (32 - 8 * piece);
+      const mask = allOnes(piece);
       const value = stored === undefined ? undefined : ((stored >>> (8 * left)) & mask) >>> 0;
       loaded |= (this.transfer(piece, value) & mask) << (8 * left);
     }

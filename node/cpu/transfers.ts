@@ -1,5 +1,5 @@
 // The loads and stores that miss the soft TLB: their byte order, and their way to RAM, caches or devices.
-import type { AccessSize } from '../../sim/registers.js';
+import { type AccessSize, allOnes } from '../../sim/registers.js';
 import type { Ram } from '../memory/ram.js';
 import type { CoreMemory } from './core-memory.js';
 import type { Cpu } from './cpu.js';
@@ -137,7 +137,7 @@ export class Transfers {
       const address = physical + bytes - left;
       const size = pieceOf(left);
       left -= size;
-      const mask = -1 >>> (32 - 8 * size);
+      const mask = allOnes(size);
       const held = transferArea.getInt32(at + left, true);
       if (access === Access.load) {
         const value = inRam ? ram.read(address, size) : devices.access(address, size);
@@ -179,7 +179,7 @@ export class Transfers {
   private showTransfer(address: number, bytes: number, at: number, access: Access): void {
     if (this.devices.interruption !== Interruption.none) return;
     const { transferArea, watches } = this.memory;
-    const value = (transferArea.getInt32(at, true) & (-1 >>> (32 - 8 * bytes))) >>> 0;
+    const value = (transferArea.getInt32(at, true) & allOnes(bytes)) >>> 0;
     for (const watch of watchesHitBy(watches, address, bytes, access)) {
       watch.onTransfer?.({ address, bytes, value, isStore: access === Access.store });
     }

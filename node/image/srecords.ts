@@ -1,4 +1,5 @@
 import { InputError } from '../../sim/errors.js';
+import { obtain } from '../../sim/maps.js';
 import { decodeText } from '../../sim/text-encoding.js';
 import type { Image, Segment } from './segments.js';
 
@@ -43,8 +44,7 @@ export function isSRecords(bytes: Uint8Array): boolean {
 }
 
 export function parseSRecords(bytes: Uint8Array): Image {
-  if (!images.has(bytes)) images.set(bytes, parseLines(linesOf(bytes)));
-  return images.get(bytes)!;
+  return obtain(images, bytes, () => parseLines(linesOf(bytes)));
 }
 
 function parseLines(lines: string[]): Image {

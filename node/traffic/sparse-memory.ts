@@ -1,7 +1,10 @@
 import { obtain } from '../../sim/maps.js';
 import type { DmaBus } from '../memory/device.js';
+import { everyPiece } from '../memory/pieces.js';
 
 const PAGE_BYTES = 4096;
+
+const pageOf = (address: number): number => Math.floor(address / PAGE_BYTES);
 
 /** Memory that starts as zeros and takes room only where it is written. */
 export class SparseMemory implements DmaBus {
@@ -11,31 +14,20 @@ export class SparseMemory implements DmaBus {
 
   readBytes(address: number, into: Uint8Array): boolean {
     if (address + into.length > this.size) return false;
-    eachPage(address, into.length, (page, offset, start, end) => {
-      const stored = this.pages.get(page);
-      if (stored) into.set(stored.subarray(offset, offset + end - start), start);
-      else into.fill(0, start, end);
+    return everyPiece(address, into, PAGE_BYTES, (at, piece) => {
+      const stored = this.pages.get(pageOf(at));
+      const offset = at % PAGE_BYTES;
+      if (stored) piece.set(stored.subarray(offset, offset + piece.length));
+      else piece.fill(0);
+      return true;
     });
-    return true;
   }
 
   writeBytes(address: number, bytes: Uint8Array): boolean {
     if (address + bytes.length > this.size) return false;
-    eachPage(address, bytes.length, (page, offset, start, end) => {
-      obtain(this.pages, page, () => new Uint8Array(PAGE_BYTES)).set(bytes.subarray(start, end), offset);
+    return everyPiece(address, bytes, PAGE_BYTES, (at, piece) => {
+      obtain(this.pages, pageOf(at), () => new Uint8Array(PAGE_BYTES)).set(piece, at % PAGE_BYTES);
+      return true;
     });
-    return true;
-  }
-}
-
-/** Bytes `start` up to `end` of the access lie at `offset` in `page`. */
-type PageVisitor = (page: number, offset: number, start: number, end: number) => void;
-
-function eachPage(address: number, length: number, visit: PageVisitor): void {
-  for (let start = 0; start < length;) {
-    const offset = (address + start) % PAGE_BYTES;
-    const end = Math.min(start + PAGE_BYTES - offset, length);
-    visit(Math.floor((address + start) / PAGE_BYTES), offset, start, end);
-    start = end;
   }
 }

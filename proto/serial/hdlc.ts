@@ -30,13 +30,9 @@ export function flags(count: number): Uint8Array {
   return bitsOf(new Uint8Array(count).fill(FLAG));
 }
 
-export function joinedBits(...parts: ArrayLike<number>[]): Uint8Array {
-  return concatenate(parts);
-}
-
 /** `frame` has its check sequence already. */
 export function framed(frame: ArrayLike<number>, openingFlags = 1): Uint8Array {
-  return joinedBits(flags(openingFlags), stuffed(frame), flags(1));
+  return concatenate([flags(openingFlags), stuffed(frame), flags(1)]);
 }
 
 export interface HdlcFrame {
@@ -122,6 +118,6 @@ export class Deframer {
 export function framesIn(bits: ArrayLike<number>, idle = 0xff): HdlcFrame[] {
   const frames: HdlcFrame[] = [];
   const idleBits = bitsOf([idle, idle]);
-  new Deframer((frame) => frames.push(frame)).push(joinedBits(idleBits, bits, idleBits));
+  new Deframer((frame) => frames.push(frame)).push(concatenate([idleBits, bits, idleBits]));
   return frames;
 }

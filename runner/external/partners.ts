@@ -1,6 +1,7 @@
 // The external nodes of a run. They live in the fabric's process, wherever the other nodes run.
 import type { Fabric } from '../../fabric/fabric.js';
 import { ExternalHost } from '../../node/external/host.js';
+import { obtain } from '../../sim/maps.js';
 import type { Ticks } from '../../sim/time.js';
 import type { Logger } from '../log.js';
 import type { ExternalEnd } from '../scenario/externals.js';
@@ -19,8 +20,8 @@ export class Partners {
   constructor(ends: ExternalEnd[], fabric: Fabric, log: Logger, onChange: () => void) {
     this.ports = ends.map((end) => {
       const node = fabric.nodes.get(end.node)!;
-      if (!this.hosts.has(end.node)) this.hosts.set(end.node, new ExternalHost(node.config));
-      return new PartnerPort(end, this.hosts.get(end.node)!, node, log, onChange);
+      const host = obtain(this.hosts, end.node, () => new ExternalHost(node.config));
+      return new PartnerPort(end, host, node, log, onChange);
     });
   }
 

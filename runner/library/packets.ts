@@ -9,6 +9,7 @@ import { needsResponse, type Packet, Status } from '../../proto/rapidio/packet.j
 import { spanOf, writtenBytes } from '../../proto/rapidio/sizes.js';
 import type { NodeConfig } from '../../proto/wire/messages.js';
 import { NO_BYTES } from '../../sim/bytes.js';
+import { obtain } from '../../sim/maps.js';
 import { Queue } from '../../sim/queue.js';
 import { hex } from '../../sim/registers.js';
 import { flag, integer, mapping, parseInteger, scalar, word } from '../scenario/fields.js';
@@ -103,8 +104,7 @@ export class Requester {
   }
 
   static of(life: Life, nodes: NodeConfig[]): Requester {
-    if (!this.made.has(life)) this.made.set(life, new Requester(life, nodes));
-    return this.made.get(life)!;
+    return obtain(this.made, life, () => new Requester(life, nodes));
   }
 
   send(given: unknown, onResponse: OnResponse = () => {}): void {

@@ -7,6 +7,7 @@ import { asStepDevice } from '../../node/step-device.js';
 import type { StepDevice } from '../../proto/steps.js';
 import { readUint32 } from '../../sim/bytes.js';
 import { InputError, messageOf } from '../../sim/errors.js';
+import { obtain } from '../../sim/maps.js';
 import { unknown } from '../../sim/spelling.js';
 import { END_OF_TIME, NEVER, type Ticks, toSeconds } from '../../sim/time.js';
 import { ENGINES, onEngine } from '../engines.js';
@@ -164,8 +165,7 @@ class SteppedSystem implements System {
   addDevice(node: string, device: Device): void {
     const slot = this.#slot(node);
     if (this.#ticks > 0) throw new InputError('a device can be added only before the system has run');
-    if (!this.#devices.has(slot)) this.#devices.set(slot, new Devices(slot));
-    this.#devices.get(slot)!.add(device);
+    obtain(this.#devices, slot, () => new Devices(slot)).add(device);
   }
 
   #slot(node: string): Slot {

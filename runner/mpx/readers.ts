@@ -1,5 +1,6 @@
 // Makes a function for each signal that reads it from a row.
 import { InputError } from '../../sim/errors.js';
+import { obtain } from '../../sim/maps.js';
 import { type Control, isControl, type Signal } from './names.js';
 import { RADIXES, type TraceOptions } from './options.js';
 import { Polarity } from './polarity.js';
@@ -99,8 +100,7 @@ export class Readers {
 
   /** Processors that share a bus share its reader, so each new value is parsed once. */
   private vector(probe: Probe): Reader<bigint | undefined> {
-    if (!this.vectors.has(probe)) this.vectors.set(probe, this.newVector(probe));
-    return this.vectors.get(probe)!;
+    return obtain(this.vectors, probe, () => this.newVector(probe));
   }
 
   private newVector(probe: Probe): Reader<bigint | undefined> {

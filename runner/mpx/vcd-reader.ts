@@ -1,5 +1,6 @@
 // A value change dump (IEEE 1364, section 18), as a row for each of its times.
 import { InputError } from '../../sim/errors.js';
+import { obtain } from '../../sim/maps.js';
 import { show } from '../../sim/spelling.js';
 import { type Column, damaged, type Row, type Table } from './table.js';
 
@@ -144,8 +145,8 @@ export function readVcd(pieces: Iterable<string>): Table {
       const [, width, code, ...name] = body;
       if (name.length === 0 || !/^\d+$/.test(width))
         throw damaged(line, '$var needs a type, a width, a code and a name');
-      if (!cellOf.has(code)) cellOf.set(code, cellOf.size);
-      columns.push({ name: [...scopes, name.join('')].join('.'), cell: cellOf.get(code)!, width: Number(width) });
+      const cell = obtain(cellOf, code, () => cellOf.size);
+      columns.push({ name: [...scopes, name.join('')].join('.'), cell, width: Number(width) });
     }
   }
   throw new InputError('the VCD ends before $enddefinitions');

@@ -1,6 +1,7 @@
 // When each fault was in force, as rows of a chart.
 import type { Fault } from '../../fabric/plan.js';
 import type { ScheduledFault } from '../../fabric/scheduled-fault.js';
+import { obtain } from '../../sim/maps.js';
 import type { Ticks } from '../../sim/time.js';
 import type { Band } from './chart.js';
 
@@ -37,8 +38,7 @@ function groupBy(faults: ScheduledFault[], nameOf: (fault: Fault) => string): [s
   const groups = new Map<string, ScheduledFault[]>();
   for (const scheduled of faults) {
     const name = nameOf(scheduled.fault);
-    if (!groups.has(name)) groups.set(name, []);
-    groups.get(name)!.push(scheduled);
+    obtain(groups, name, () => []).push(scheduled);
   }
   return [...groups];
 }

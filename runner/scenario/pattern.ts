@@ -23,7 +23,8 @@ interface Part {
 function checked(terms: number): number {
   if (terms <= LIMITS.patternTerms) return terms;
   throw new InputError(
-    `the pattern is too costly: with its repeats written out, it has more than ${LIMITS.patternTerms} terms; use * or + in place of a large count`,
+    `the pattern is too costly: with its repeats written out, it has more than ${LIMITS.patternTerms} terms; ` +
+      'use * or + in place of a large count',
   );
 }
 

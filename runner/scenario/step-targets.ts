@@ -4,6 +4,7 @@ import { SwitchSlot } from '../../fabric/switches/switch-slot.js';
 import { NodeHost } from '../../node/host.js';
 import type { StepDevice } from '../../proto/steps.js';
 import type { NodeConfig, StepConfig } from '../../proto/wire/messages.js';
+import { obtain } from '../../sim/maps.js';
 import { hex } from '../../sim/registers.js';
 import { Scheduler } from '../../sim/scheduler.js';
 import { isExternal } from './externals.js';
@@ -115,8 +116,7 @@ export class StepTargets {
   /** A spare copy of the device is asked, so that finding a register costs no packet and uses up no ackID. */
   private layoutOf(device: Device): Layout {
     if (this.running) return layoutOf(this.running(device).config.bank);
-    if (!this.layouts.has(device)) this.layouts.set(device, layoutOf(this.spareOf(device).config.bank));
-    return this.layouts.get(device)!;
+    return obtain(this.layouts, device, () => layoutOf(this.spareOf(device).config.bank));
   }
 
   private spareOf(device: Device): StepDevice {

@@ -4,6 +4,7 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { Fabric } from '../../fabric/fabric.js';
 import { Pins } from '../../fabric/pins.js';
 import { messageOf } from '../../sim/errors.js';
+import { obtain } from '../../sim/maps.js';
 import { END_OF_TIME } from '../../sim/time.js';
 import { type EngineName, onEngine } from '../engines.js';
 import { SILENT } from '../log.js';
@@ -18,8 +19,8 @@ const firmwareByFile = new Map<string, FirmwareFiles>();
 let simulation: Simulation | undefined;
 
 async function run({ source, file, seed, pin }: Trial): Promise<Finished> {
-  if (!firmwareByFile.has(file)) firmwareByFile.set(file, new FirmwareFiles(dirname(file)));
-  const scenario = resolveScenario(source, { file, seed }, new Problems(), firmwareByFile.get(file));
+  const firmware = obtain(firmwareByFile, file, () => new FirmwareFiles(dirname(file)));
+  const scenario = resolveScenario(source, { file, seed }, new Problems(), firmware);
   const fabric = new Fabric(scenario.plan, onEngine(scenario.nodes, engine));
   const pins = new Pins(fabric, pin?.most ?? 0);
   if (pin) fabric.faults.pins.set(scenario.plan.faults[pin.fault], pins);

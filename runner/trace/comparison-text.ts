@@ -34,14 +34,20 @@ function context({ events, before, after }: Parting): string[] {
   ]);
 }
 
+/** What stands for the event that one capture lacks. */
+function absenceOf(ended: Parting['ended']): string {
+  if (!ended) return 'nothing more in this direction';
+  if (ended.at === undefined) return 'ends without any event';
+  return `ends early, with its last event at ${microseconds(ended.at)} us`;
+}
+
 function explainParting(parting: Parting, { equalEvents, roundedTimes }: Comparison): string[] {
   const { first, ended } = parting;
   const { link, from, to } = first.interface;
-  const absence = !ended
-    ? 'nothing more in this direction'
-    : `ends ${ended.at === undefined ? 'without any event' : `early, with its last event at ${microseconds(ended.at)} us`}`;
+  const absence = absenceOf(ended);
+  const place = `${microseconds(first.time)} us on link ${link}, ${from} -> ${to}`;
   return [
-    `The captures part at ${microseconds(first.time)} us on link ${link}, ${from} -> ${to}, after ${counted(equalEvents, 'event')} in common.`,
+    `The captures part at ${place}, after ${counted(equalEvents, 'event')} in common.`,
     '',
     ...parting.events.map((event, capture) => `${LETTERS[capture]}: ${event ? lineOf(labelOf(event)) : absence}`),
     ...fieldTable(parting.events, roundedTimes),

@@ -1,4 +1,5 @@
 // The ATM controller's parameters, connection tables, descriptors and interrupt queue (manual, chapters 37, 38, 41).
+import { bitsOfBytes } from '../../../sim/bytes.js';
 import { bit } from '../../../sim/registers.js';
 import { type Buffers, OrderedBuffers } from '../buffers.js';
 import type { Channel } from '../channel.js';
@@ -110,7 +111,7 @@ export function change(fields: Fields, parameter: Parameter, set: number, clear 
 /** After a bus error, everything reads as 0. */
 export function inMemory(sdma: Sdma, address: number): Fields {
   return {
-    get: ([offset, size]) => sdma.read(address + offset, size)?.reduce((value, byte) => value * 256 + byte, 0) ?? 0,
+    get: ([offset, size]) => bitsOfBytes(sdma.read(address + offset, size) ?? []),
     set: ([offset, size], value) => void sdma.write(address + offset, bytesOfWord(value).subarray(4 - size)),
   };
 }

@@ -1,7 +1,7 @@
 // An SCC in HDLC mode (manual, chapter 23), which AppleTalk (24) and IrDA's middle speed (29.2) are settings of.
 import { bitsOf, type Burst, MARK } from '../../../proto/serial/burst.js';
-import { ABORT, FLAG, flags, joinedBits, stuffed } from '../../../proto/serial/hdlc.js';
-import { NO_BYTES } from '../../../sim/bytes.js';
+import { ABORT, FLAG, flags, stuffed } from '../../../proto/serial/hdlc.js';
+import { concatenate, NO_BYTES } from '../../../sim/bytes.js';
 import { bit, field } from '../../../sim/registers.js';
 import { NEVER, type Ticks } from '../../../sim/time.js';
 import type { Protocol } from '../channel.js';
@@ -113,7 +113,7 @@ export class SccHdlc implements Protocol, Framer {
     const { preamble } = scc;
     const followsFlag = this.hasClosingFlag && this.now === this.lastEnd && preamble.length === 0;
     const sharesFlag = followsFlag && this.has(PSMR.FSE) && scc.fillsBetweenFrames;
-    const bits = joinedBits(preamble, flags(field(scc.registers.PSMR.value, 0, 3, 16) + 1 - Number(sharesFlag)));
+    const bits = concatenate([preamble, flags(field(scc.registers.PSMR.value, 0, 3, 16) + 1 - Number(sharesFlag))]);
     const stamp = this.has(PSMR.BUS) ? this.bus.stamp(bitTicks) : 0;
     return { bits, bitTicks, idle, framing: 'hdlc', sideband: stamp + crcOf(scc).bytes };
   }
@@ -121,7 +121,7 @@ export class SccHdlc implements Protocol, Framer {
   body(contents: Uint8Array, lastStatus?: number, sent = NO_BYTES): Uint8Array {
     if (lastStatus === undefined) return stuffed(contents, sent.length - 1 - sent.lastIndexOf(0));
     const frame = lastStatus & TXBD.TC ? crcOf(this.scc).withFcs(contents, this.scc.parameters.get(C_PRES)) : contents;
-    return joinedBits(stuffed(frame), flags(1), new Uint8Array(this.postambleBits).fill(1));
+    return concatenate([stuffed(frame), flags(1), new Uint8Array(this.postambleBits).fill(1)]);
   }
 
   retransmits(): boolean {

@@ -1,7 +1,7 @@
 // IrDA at 4 Mbit/s: frames in four-position pulse modulation, with transparent mode's descriptors (manual, 29.3).
 import { bitsOf, type Burst, bytesOf } from '../../../proto/serial/burst.js';
 import { type Crc, CRC_32 } from '../../../proto/serial/crc.js';
-import { joinedBits } from '../../../proto/serial/hdlc.js';
+import { concatenate } from '../../../sim/bytes.js';
 import { bit } from '../../../sim/registers.js';
 import type { Ticks } from '../../../sim/time.js';
 import type { Protocol } from '../channel.js';
@@ -88,7 +88,7 @@ export class HighSpeedIrda implements Protocol, Framer {
     const bits = bitsOf(lastStatus && lastStatus & TXBD.TC ? this.withCrc(contents) : contents);
     const chips = new Uint8Array(2 * bits.length);
     for (let index = 0; index < bits.length; index += 2) chips[2 * index + bits[index] + 2 * bits[index + 1]] = 1;
-    return lastStatus === undefined ? chips : joinedBits(chips, chipsOf(STOP_FLAG));
+    return lastStatus === undefined ? chips : concatenate([chips, chipsOf(STOP_FLAG)]);
   }
 
   onBurst({ bits }: Burst): void {
@@ -113,7 +113,7 @@ export class HighSpeedIrda implements Protocol, Framer {
   private withCrc(contents: Uint8Array): Uint8Array {
     const { crc } = this;
     const preset = this.scc.parameters.get(CRC_P);
-    return joinedBits(contents, checkBytesOf(crc, crc.over(contents, preset)));
+    return concatenate([contents, checkBytesOf(crc, crc.over(contents, preset))]);
   }
 
   private errorsIn(frame: Uint8Array, bits: number): number {

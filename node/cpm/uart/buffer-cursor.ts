@@ -1,4 +1,5 @@
 // How far a start-stop transmitter has come in its current buffer.
+import { bitsOfBytes } from '../../../sim/bytes.js';
 import type { Transmitter } from '../transmitter.js';
 
 export class BufferCursor {
@@ -26,7 +27,7 @@ export class BufferCursor {
     const bytes = this.isAtEnd ? undefined : this.transmitter.fetch(this.bytesSent, size);
     if (!bytes) return undefined;
     this.bytesSent += size;
-    return bytes.reduce((character, byte) => (character << 8) | byte);
+    return bitsOfBytes(bytes);
   }
 
   close(report = 0): void {

@@ -1,4 +1,5 @@
 // `caches: modelled`
+import { obtain } from '../../../sim/maps.js';
 import type { Ticks } from '../../../sim/time.js';
 import type { Counter } from '../../board.js';
 import type { DmaBus } from '../../memory/device.js';
@@ -13,8 +14,7 @@ const variants = new WeakMap<CoreDescription, CoreDescription>();
 
 /** The same object each time, so that boards share an interpreter. */
 export function withModelledCaches(core: CoreDescription): CoreDescription {
-  if (!variants.has(core)) variants.set(core, { ...core, modelsCaches: true });
-  return variants.get(core)!;
+  return obtain(variants, core, () => ({ ...core, modelsCaches: true }));
 }
 
 /** Gives empty caches to the cores of one bus, which are `withModelledCaches` and have not run yet. */

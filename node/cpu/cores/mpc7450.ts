@@ -1,4 +1,5 @@
 // The MPC7450, and the e600 as its product brief describes it.
+import { obtain } from '../../../sim/maps.js';
 import { bit } from '../../../sim/registers.js';
 import { DATA_BREAKPOINT, instructionBreakpoint } from '../classic/breakpoints.js';
 import { cacheErrorsOf } from '../classic/cache-errors.js';
@@ -162,8 +163,7 @@ const byRevision = new Map<Revision, CoreDescription>();
 
 /** The same object each time, so that boards share an interpreter. */
 export function mpc7450(revision: Revision): CoreDescription {
-  if (!byRevision.has(revision)) byRevision.set(revision, withErrata(withoutErrata(revision), revision));
-  return byRevision.get(revision)!;
+  return obtain(byRevision, revision, () => withErrata(withoutErrata(revision), revision));
 }
 
 export const MPC7450 = mpc7450('2.3');

@@ -61,11 +61,12 @@ const S_RECORDS = 'S0030000FC\nS107100048000000A0\nS3060001000042B6\nS5030002FA\
 const DUMP = `80ff0f\n000212564b9a89abcde2c92e\n0154207000001000\nbcfd7c96_f8180002_12564b9a_89abcde2_c92e7c97_fa1bbcfd
 7c96f818 1000\ntdata\t7c96f818\t00021256\ncharisk\t8\t0\n0000  80 ff 0f   ...\n`;
 const CSV = csv([{}, {}, request(0, 0), request(1, 1), grant(1), grant(0)].flat()).join('\n');
+const vcdCycle = (changes, n) => `#${10 * n + 5} 1c\n#${10 * n + 10} 0c ${changes}`;
 const VCD = `$timescale 1ns $end $scope module bus $end
 $var wire 1 c clk $end $var wire 1 g BG_n $end $var wire 1 t TS_n $end $var wire 32 a A [0:31] $end
 $var wire 1 d DBG_n $end $var wire 4 i DTI $end $var wire 5 o ODT $end $upscope $end $enddefinitions $end
 #0 $dumpvars 0c 1g 1t 1d bz a b0 i b0 o $end
-${['', '0g', '1g 0t b1000 a', '1t', '', '', '0d', '1d'].map((changes, n) => `#${10 * n + 5} 1c\n#${10 * n + 10} 0c ${changes}`).join('\n')}`;
+${['', '0g', '1g 0t b1000 a', '1t', '', '', '0d', '1d'].map(vcdCycle).join('\n')}`;
 const EVENT = { time: 5, port: 0, kind: 1, value: 2, data: Buffer.from('packet'), ackId: 3 };
 const STATUS = { ports: [{ packets: 1 }], counters: { instructions: 9 }, warnings: ['w'] };
 

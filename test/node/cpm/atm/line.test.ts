@@ -19,6 +19,8 @@ import {
   SYNC,
 } from './station.js';
 
+const inBinary = (octets) => octets.map((octet) => octet.toString(2).padStart(8, '0')).join('');
+
 describe('the line', () => {
   test('both ends gain lock, whichever starts first, and then nothing is simulated', () => {
     const wire = new Wire('scc2');
@@ -35,7 +37,7 @@ describe('the line', () => {
   test('delineation finds cells at any octet, and needs seven good headers', () => {
     const wire = new Wire('scc2', { stations: 1 });
     const a = new Station(wire.rigs[0]);
-    const play = (octets) => wire.play([], octets.flatMap((octet) => [...octet.toString(2).padStart(8, '0')].map(Number))); // prettier-ignore
+    const play = (octets) => wire.play([], [...inBinary(octets)].map(Number));
     const idle = [0, 0, 0, 1, 0x52, ...new Array(48).fill(0x6a)];
     play([...idle.slice(20), ...new Array(6).fill(idle).flat()]);
     expect(a.isLocked).toBe(false);
@@ -50,7 +52,7 @@ describe('the line', () => {
     const bits = [...wire.bursts[0].bits];
     const payloads = [...bits.slice(40, 424), ...bits.slice(464)];
     const plain = payloads.map((level, index) => level ^ payloads[index - 43]).slice(384, 384 + 320);
-    expect(plain.join('')).toBe(counting(40).map((byte) => byte.toString(2).padStart(8, '0')).join('')); // prettier-ignore
+    expect(plain.join('')).toBe(inBinary(counting(40)));
     expect(b.received(1)).toMatchObject([{ status: F | L, data: counting(40) }]);
   });
 
